@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(gnuradio-radcom SHARED ${sources})
+target_include_directories(gnuradio-radcom PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+target_link_libraries(gnuradio-radcom
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fft
+    PRIVATE gnuradio::gnuradio-digital hwy::hwy)
+
+# Hot loops are marked `omp simd`, and need complex products and square roots without library
+# calls. None of these flags assumes that numbers are finite, or picks an instruction set.
+include(CheckCXXCompilerFlag)
+foreach(flag -fopenmp-simd -fcx-limited-range -fno-math-errno -fno-semantic-interposition)
+    string(MAKE_C_IDENTIFIER "HAVE${flag}" supported)
+    check_cxx_compiler_flag(${flag} ${supported})
+    if(${supported})
+        target_compile_options(gnuradio-radcom PUBLIC ${flag})
+    endif()
+endforeach()
+
+install(TARGETS gnuradio-radcom LIBRARY DESTINATION ${RADCOM_LIBRARY_DIR})

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${sources})
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(_native PRIVATE gnuradio-radcom hwy::hwy)
+
+# With this folder on the path, `from gnuradio import radcom` finds the sources in place.
+set(staged ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/radcom)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${staged})
+file(MAKE_DIRECTORY ${staged})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/radcom radcom/*)
+list(REMOVE_ITEM entries __pycache__)
+foreach(entry ${entries})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/radcom/${entry} ${staged}/${entry} SYMBOLIC)
+endforeach()
+
+if(SKBUILD)
+    set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN")
+else()
+    set_target_properties(_native PROPERTIES INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
+endif()
+install(TARGETS _native LIBRARY DESTINATION ${RADCOM_PYTHON_DIR}/gnuradio/radcom)
+install(DIRECTORY radcom DESTINATION ${RADCOM_PYTHON_DIR}/gnuradio PATTERN __pycache__ EXCLUDE)
