@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Small numeric helpers that every kernel uses.
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace gr::radcom
+{
+
+constexpr double two_pi = 6.283185307179586;
+
+//! Refuses a bad argument. Python sees a ValueError.
+inline void require(bool condition, const char* message)
+{
+    if (!condition)
+        throw std::invalid_argument(message);
+}
+
+//! |z|². Unlike std::norm it never goes through hypot.
+inline float power(gr_complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
+
+//! exp(2πj turns), accurate for any number of turns.
+inline gr_complexd phasor(double turns)
+{
+    const double angle = two_pi * (turns - std::floor(turns));
+    return {std::cos(angle), std::sin(angle)};
+}
+
+//! Multiplies samples[n] by gain * exp(2πj frequency n).
+inline void rotate(gr_complex* samples, int count, gr_complexd gain, double frequency)
+{
+    const gr_complexd step = phasor(frequency);
+    for (int n = 0; n < count; ++n) {
+        samples[n] *= gr_complex(gain);
+        gain *= step;
+    }
+}
+
+//! The sum of conj(a[n]) * b[n].
+inline gr_complex inner(const gr_complex* a, const gr_complex* b, int count)
+{
+    const auto* x = reinterpret_cast<const float*>(a);
+    const auto* y = reinterpret_cast<const float*>(b);
+    float re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+    for (int n = 0; n < count; ++n) {
+        re += x[2 * n] * y[2 * n] + x[2 * n + 1] * y[2 * n + 1];
+        im += x[2 * n] * y[2 * n + 1] - x[2 * n + 1] * y[2 * n];
+    }
+    return {re, im};
+}
+
+//! The median. Reorders its argument.
+template <class Container>
+float median(Container& values)
+{
+    const auto middle = values.begin() + values.size() / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+//! Word `index` of the SplitMix64 sequence that starts from `seed`.
+inline uint64_t random_word(uint64_t seed, uint64_t index)
+{
+    uint64_t z = seed + (index + 1) * 0x9e3779b97f4a7c15;
+    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
+    z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
+    return z ^ (z >> 31);
+}
+
+//! The same, as a number in [0, 1).
+inline double random_fraction(uint64_t seed, uint64_t index)
+{
+    return double(random_word(seed, index) >> 11) * 0x1p-53;
+}
+
+//! Vector kernels work on whole groups of this many floats, whatever the processor's width.
+constexpr int simd_group = 8;
+
+constexpr int padded(int count) { return (count + simd_group - 1) / simd_group * simd_group; }
+
+//! Complex numbers with their real and imaginary parts apart, as vector code wants them.
+struct split_vector {
+    std::vector<float> re, im;
+
+    explicit split_vector(int size = 0) : re(size), im(size) {}
+    int size() const { return int(re.size()); }
+    gr_complex operator[](int n) const { return {re[n], im[n]}; }
+    void set(int n, gr_complex z) { re[n] = z.real(), im[n] = z.imag(); }
+    void resize(int size) { re.resize(size), im.resize(size); }
+    void zero()
+    {
+        std::fill(re.begin(), re.end(), 0.f);
+        std::fill(im.begin(), im.end(), 0.f);
+    }
+};
+
+//! Writes a[k] * b[k] to out[at + k]. `out` may be `a` or `b` when `at` is 0.
+inline void multiply(const split_vector& a, const split_vector& b, split_vector& out, int at = 0)
+{
+    const int count = a.size();
+    const float *ar = a.re.data(), *ai = a.im.data(), *br = b.re.data(), *bi = b.im.data();
+    float *out_re = out.re.data() + at, *out_im = out.im.data() + at;
+#pragma omp simd
+    for (int k = 0; k < count; ++k) {
+        const float re = ar[k] * br[k] - ai[k] * bi[k], im = ar[k] * bi[k] + ai[k] * br[k];
+        out_re[k] = re, out_im[k] = im;
+    }
+}
+
+} // namespace gr::radcom

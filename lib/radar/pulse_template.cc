@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/pulse_template.h"
+
+#include <array>
+
+namespace gr::radcom
+{
+namespace
+{
+
+//! The weighted sum of four neighbouring rows of `count` samples.
+void blend(const gr_complex* rows, int count, const std::array<float, 4>& weights, gr_complex* out)
+{
+    const auto* from = reinterpret_cast<const float*>(rows);
+    auto* to = reinterpret_cast<float*>(out);
+    const int size = 2 * count;
+    const auto [a, b, c, d] = weights;
+#pragma omp simd
+    for (int n = 0; n < size; ++n)
+        to[n] = a * from[n] + b * from[size + n] + c * from[2 * size + n] + d * from[3 * size + n];
+}
+
+} // namespace
+
+pulse_template::pulse_template(const pulse_shape& shape, double offset) : d_offset(offset)
+{
+    pulse_renderer::validate(shape);
+    require(pulse_renderer::duration(shape) <= max_width,
+            "the receiver takes pulses of at most 4096 samples");
+    d_length = pulse_renderer::length(shape);
+    d_table.resize(size_t(phases + 3) * d_length);
+    pulse_renderer renderer;
+    std::vector<float> profile(d_length);
+    d_start_phase = gr_complex(phasor(-offset * pulse_renderer::duration(shape) / 2));
+    for (int row = 0; row < phases + 3; ++row) {
+        gr_complex* samples = &d_table[size_t(row) * d_length];
+        renderer.render(shape, double(row - 1) / phases, offset, samples);
+        for (int n = 0; n < d_length; ++n) {
+            samples[n] *= d_start_phase;
+            profile[n] += power(samples[n]) / (phases + 3);
+        }
+    }
+
+    d_before.assign(d_length + 1, 0);
+    d_after.assign(d_length + 1, 0);
+    for (int n = 0; n < d_length; ++n) {
+        d_before[n + 1] = d_before[n] + profile[n];
+        d_after[d_length - 1 - n] = d_after[d_length - n] + profile[d_length - 1 - n];
+    }
+    require(energy() > 0, "the pulse has no energy in the receiver's band");
+    d_core = reach(0.05f * energy());
+}
+
+pulse_template::span pulse_template::reach(float negligible) const
+{
+    const auto begin = std::upper_bound(d_before.begin(), d_before.end(), negligible);
+    const auto end = std::lower_bound(d_after.begin(), d_after.end(), negligible, std::greater{});
+    return {int(begin - d_before.begin()) - 1, int(end - d_after.begin())};
+}
+
+// Cubic Lagrange interpolation between the rows. Its error is over 100 dB below the pulse.
+void pulse_template::render(double delay, gr_complex* samples, gr_complex* slope) const
+{
+    const int row = std::clamp(int(delay * phases), 0, phases - 1);
+    const float x = float(delay * phases - row);
+    const gr_complex* rows = &d_table[size_t(row) * d_length];
+    blend(rows, d_length,
+          {-x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2, -(x + 1) * x * (x - 2) / 2,
+           (x + 1) * x * (x - 1) / 6},
+          samples);
+    if (slope)
+        blend(rows, d_length,
+              {-(3 * x * x - 6 * x + 2) * phases / 6, (3 * x * x - 4 * x - 1) * phases / 2,
+               -(3 * x * x - 2 * x - 2) * phases / 2, (3 * x * x - 1) * phases / 6},
+              slope);
+}
+
+} // namespace gr::radcom

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Small blocks that join arrays and Python code to a flowgraph."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ._checks import ComplexArray
+
+
+class ArraySource(gr.sync_block):
+    """Plays an array once. Unlike ``vector_source_c`` it makes no Python list of it."""
+
+    def __init__(self, samples: ComplexArray) -> None:
+        super().__init__("array_source", None, [np.complex64])
+        self._rest = samples
+
+    def work(self, _inputs: Any, outputs: list[ComplexArray]) -> int:
+        count = min(len(self._rest), len(outputs[0]))
+        outputs[0][:count], self._rest = self._rest[:count], self._rest[count:]
+        return count or -1
+
+
+class ArraySink(gr.sync_block):
+    """Keeps what it is given."""
+
+    def __init__(self) -> None:
+        super().__init__("array_sink", [np.complex64], None)
+        self._parts = [np.empty(0, np.complex64)]
+
+    def work(self, inputs: list[ComplexArray], _outputs: Any) -> int:
+        self._parts.append(inputs[0].copy())
+        return len(inputs[0])
+
+    @property
+    def samples(self) -> ComplexArray:
+        return np.concatenate(self._parts)
+
+
+class MessageSink(gr.basic_block):
+    """Hands each message on one port to a function.
+
+    An exception would end the block's thread and leave the flowgraph hanging. It is kept in
+    ``error`` instead, and later messages are dropped.
+    """
+
+    def __init__(self, name: str, port: str, consume: Callable[[Any], None]) -> None:
+        super().__init__(name, None, None)
+        self.error: Exception | None = None
+        self._consume = consume
+        self._port = pmt.intern(port)
+        self.message_port_register_in(self._port)
+        self.set_msg_handler(self._port, self._handle)
+
+    def _handle(self, message: Any) -> None:
+        if self.error is None:
+            try:
+                self._consume(message)
+            except Exception as error:
+                self.error = error
+
+    def stop(self) -> bool:
+        # The scheduler can see "done" while the last messages are still in the queue.
+        while not self.empty_p(self._port):
+            self._handle(self.delete_head_nowait(self._port))
+        return True
+
+
+def pdu_bytes(message: Any) -> bytes | None:
+    """The payload of a PDU of bytes, or None for any other message."""
+    if pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)):
+        return bytes(pmt.u8vector_elements(pmt.cdr(message)))
+    return None

@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of the loopback channel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .. import _checks
+from ..radar import PulseTrain
+
+
+@dataclass(frozen=True)
+class Config:
+    """What the channel does, in the order in which it does it.
+
+    Attributes:
+        taps: Multipath, one tap a sample. They are scaled to unit energy.
+        clock_offset_ppm: How much faster the transmitter's sample clock runs.
+        frequency_offset_hz: How much higher the transmitter's carrier is.
+        radar: A pulse train to add. It passes through neither the multipath nor the offsets.
+        inr_db: The power of a pulse of amplitude 1, over the noise.
+        snr_db: ``signal_power`` over the noise power in each sample.
+        signal_power: The input's mean power while it is on. This module's transmitters send 1.
+        gain_db: The receiver's gain, on signal, radar and noise alike.
+        dc: An offset added after the gain.
+        full_scale: I and Q each clip at this. None for no clipping.
+        adc_bits: The ADC's resolution over ``±full_scale``. None for no quantisation.
+        seed: For the noise.
+    """
+
+    snr_db: float = 25.0
+    radar: PulseTrain | None = None
+    inr_db: float = 55.0
+    taps: Sequence[complex] = (1,)
+    frequency_offset_hz: float = 0.0
+    clock_offset_ppm: float = 0.0
+    signal_power: float = 1.0
+    gain_db: float = 0.0
+    dc: complex = 0
+    full_scale: float | None = None
+    adc_bits: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        _checks.number("snr_db", self.snr_db, -60, 200)
+        _checks.number("inr_db", self.inr_db, -100, 260)
+        _checks.number("frequency_offset_hz", self.frequency_offset_hz)
+        _checks.number("clock_offset_ppm", self.clock_offset_ppm, -1000, 1000)
+        _checks.number("signal_power", self.signal_power, 1e-12, 1e12)
+        _checks.number("gain_db", self.gain_db, -140, 140)
+        if self.radar is not None:
+            _checks.instance("radar", self.radar, PulseTrain)
+        taps = _checks.complex_array("taps", self.taps, ("taps",))
+        if not taps.any() or len(taps) > 4096:
+            raise ValueError(f"taps must be 1 to 4096 values that are not all 0, not {taps}")
+        _checks.settle(
+            self,
+            taps=tuple(taps.tolist()),
+            dc=complex(_checks.complex_array("dc", self.dc, ())),
+            seed=_checks.seed(self.seed),
+        )
+        if self.full_scale is not None:
+            _checks.positive("full_scale", self.full_scale)
+        if self.adc_bits is not None:
+            _checks.settle(self, adc_bits=_checks.integer("adc_bits", self.adc_bits, 2, 16))
+            if self.full_scale is None:
+                raise ValueError(f"adc_bits is {self.adc_bits}: set full_scale too")
