@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/frame_format.h"
+
+#include <gnuradio/digital/crc.h>
+
+namespace gr::radcom
+{
+namespace
+{
+
+constexpr int header_bits = 48;
+
+// Seeds of the pseudo-random sequences. Those below 4096 whiten payloads.
+constexpr uint64_t training_seed = 4096, pilot_seed = 4097, polarity_seed = 4098;
+constexpr uint64_t header_seed = 4099;
+
+bool random_bit(uint64_t seed, int index) { return random_word(seed, index) >> 63; }
+
+//! Appends the CRC-16/CCITT-FALSE of the four bytes, highest first.
+uint64_t with_crc(uint32_t fields)
+{
+    static digital::crc crc(16, 0x1021, 0xffff, 0, false, false);
+    const uint8_t bytes[] = {uint8_t(fields >> 24), uint8_t(fields >> 16), uint8_t(fields >> 8),
+                             uint8_t(fields)};
+    return uint64_t(fields) << 16 | crc.compute(bytes, 4);
+}
+
+//! The header bit that a data slot carries. Every other copy is turned by half, so that a bit at
+//! the centre of the band has its copy at the edge.
+int header_bit_at(int n) { return (n + n / header_bits * (header_bits / 2)) % header_bits; }
+
+void whiten(std::vector<uint8_t>& bytes, int counter)
+{
+    for (size_t n = 0; n < bytes.size(); ++n)
+        bytes[n] ^= uint8_t(random_word(counter, n / 8) >> (8 * (n % 8)));
+}
+
+} // namespace
+
+frame_format::frame_format(const ofdm_config& config)
+    : d_subcarriers(config.subcarriers), d_prefix(config.prefix), d_occupied(config.occupied),
+      d_points(config.points), d_header_points({-1.f, 1.f})
+{
+    require(d_subcarriers >= 32 && d_subcarriers <= 2048, "subcarriers must be 32 to 2048");
+    require(d_prefix >= 4 && d_prefix <= d_subcarriers / 2,
+            "prefix must be from 4 to half of subcarriers");
+    require(d_occupied % 2 == 0 && d_occupied >= d_subcarriers / 2 && d_occupied < d_subcarriers,
+            "occupied must be even, at least half of subcarriers, and less than all");
+    require(config.pilots >= 0 && config.pilots <= d_occupied / 2,
+            "pilots must be from 0 to half of occupied");
+    require(d_points.bits() >= 1 && d_points.bits() <= 8 && d_points.min_distance() > 0,
+            "a link needs 2, 4, 8, ... or 256 distinct points");
+
+    const auto slot_of = [this](int nth) { return nth + (nth >= d_occupied / 2); };
+    d_nothing.assign(slots(), 0);
+    d_live = d_nothing;
+    for (split_vector* values : {d_training, d_training + 1, d_pilots, d_pilots + 1})
+        values->resize(slots());
+    for (int nth = 0; nth < d_occupied; ++nth) {
+        const int slot = slot_of(nth);
+        d_live[slot] = 1;
+        // The second training symbol carries on from the first, so the two have period N.
+        const double turns = (double(random_word(training_seed, nth) >> 62) + 0.5) / 4;
+        const double advance = double(frequency(slot)) * d_prefix / d_subcarriers;
+        d_training[0].set(slot, gr_complex(phasor(turns)));
+        d_training[1].set(slot, gr_complex(phasor(turns + advance)));
+    }
+    d_data_mask = d_live;
+    for (int pilot = 0; pilot < config.pilots; ++pilot) {
+        const int slot = slot_of((2 * pilot + 1) * d_occupied / (2 * config.pilots));
+        d_data_mask[slot] = 0;
+        d_pilots[0].re[slot] = random_bit(pilot_seed, pilot) ? -1 : 1;
+        d_pilots[1].re[slot] = -d_pilots[0].re[slot];
+    }
+    for (int slot = 0; slot < slots(); ++slot)
+        if (d_data_mask[slot] > 0)
+            d_data_slots.push_back(slot);
+    d_header_symbols = (2 * header_bits - 1) / int(d_data_slots.size()) + 1;
+}
+
+int frame_format::symbols(int bytes) const
+{
+    const int bits_per_symbol = int(d_data_slots.size()) * d_points.bits();
+    return first_payload_symbol() + (8 * bytes + bits_per_symbol - 1) / bits_per_symbol;
+}
+
+const split_vector& frame_format::known(int symbol) const
+{
+    return symbol < training_symbols ? d_training[symbol]
+                                     : d_pilots[random_bit(polarity_seed, symbol)];
+}
+
+std::vector<int32_t> frame_format::encode(const uint8_t* payload, frame_header header) const
+{
+    const int per_symbol = int(d_data_slots.size()), bits = d_points.bits();
+    std::vector<int32_t> indices;
+    const uint64_t word = with_crc(uint32_t(version) << 28 | header.counter << 16 | header.bytes);
+    for (int n = 0; n < d_header_symbols * per_symbol; ++n)
+        indices.push_back((word >> (header_bits - 1 - header_bit_at(n)) & 1) ^
+                          random_bit(header_seed, n));
+
+    const int count = (symbols(header.bytes) - first_payload_symbol()) * per_symbol;
+    std::vector<uint8_t> bytes(payload, payload + header.bytes);
+    bytes.resize(count * bits / 8 + 2);
+    whiten(bytes, header.counter);
+    for (int n = 0, at = 0; n < count; ++n, at += bits) {
+        const int pair = bytes[at / 8] << 8 | bytes[at / 8 + 1];
+        indices.push_back(pair >> (16 - at % 8 - bits) & (d_points.size() - 1));
+    }
+    return indices;
+}
+
+std::optional<frame_header> frame_format::decode_header(const std::vector<float>& soft) const
+{
+    float totals[header_bits] = {};
+    for (int n = 0; n < int(soft.size()); ++n)
+        totals[header_bit_at(n)] += random_bit(header_seed, n) ? -soft[n] : soft[n];
+    uint64_t word = 0;
+    for (const float total : totals)
+        word = word << 1 | (total > 0);
+
+    const auto fields = uint32_t(word >> 16);
+    const frame_header header{int(fields & 0xffff), int(fields >> 16 & 0xfff)};
+    if (with_crc(fields) != word || fields >> 28 != version || header.bytes > max_bytes)
+        return std::nullopt;
+    return header;
+}
+
+std::vector<uint8_t> frame_format::decode_payload(const int32_t* indices, frame_header header) const
+{
+    std::vector<uint8_t> bytes(header.bytes);
+    uint32_t pending = 0;
+    int held = 0;
+    for (uint8_t& byte : bytes) {
+        for (; held < 8; held += d_points.bits())
+            pending = pending << d_points.bits() | *indices++;
+        held -= 8;
+        byte = uint8_t(pending >> held);
+    }
+    whiten(bytes, header.counter);
+    return bytes;
+}
+
+} // namespace gr::radcom

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ofdm/channel_tracker.h"
+#include "ofdm/preamble_detector.h"
+
+namespace gr::radcom
+{
+
+/*!
+ * One frame's samples with the current pulse estimates taken out, and its symbols as the current
+ * channel estimate shows them. Samples are free of DC, and scaled to a signal power of about 1.
+ */
+class frame_grid
+{
+public:
+    //! Positions in the stream, from `begin` up to but not including `end`.
+    struct range {
+        int64_t begin, end;
+        int size() const { return int(std::max<int64_t>(end - begin, 0)); }
+        range operator&(range other) const
+        {
+            return {std::max(begin, other.begin), std::min(end, other.end)};
+        }
+    };
+
+    explicit frame_grid(const frame_format& format);
+
+    //! Starts on a frame. It will hold `margin` samples on either side of its symbols.
+    void reset(const frame_timing& timing, gr_complex dc, int margin);
+    //! Takes in the samples of the first `symbols` symbols.
+    void extend(const sample_history& raw, int symbols);
+
+    const frame_format& format() const { return d_format; }
+    const frame_timing& timing() const { return d_timing; }
+    channel_tracker& tracker() { return d_tracker; }
+    int symbols() const { return d_symbols; }
+    range held() const { return {d_origin, d_origin + int64_t(d_samples.size())}; }
+    const gr_complex* at(int64_t position) const { return &d_samples[position - d_origin]; }
+    //! A raw sample on this grid's scale.
+    gr_complex scaled(gr_complex raw) const { return (raw - d_dc) * d_scale; }
+    range window(int symbol) const
+    {
+        const int64_t begin = d_timing.window + int64_t(symbol) * d_format.symbol_length();
+        return {begin, begin + d_format.subcarriers()};
+    }
+    //! The symbols whose windows overlap `samples`.
+    range symbols_in(range samples) const;
+
+    //! Takes gain * samples away from the positions `where`.
+    void subtract(const gr_complex* samples, range where, gr_complex gain);
+
+    //! What `samples`, which lie at `where`, put into a symbol's slots.
+    void transform(int symbol, const gr_complex* samples, range where, split_vector& out);
+    //! The adjoint of transform(): one window of samples.
+    void transform_back(const split_vector& slots, gr_complex* out);
+
+    const split_vector& received(int symbol);
+    //! The result holds until the next call.
+    const equalised_symbol& decide(int symbol) { return decide(symbol, received(symbol)); }
+    const equalised_symbol& decide(int symbol, const split_vector& received);
+
+private:
+    const frame_format& d_format;
+    channel_tracker d_tracker;
+    frame_timing d_timing{};
+    gr_complex d_dc = 0;
+    float d_scale = 1;
+    int d_margin = 0, d_symbols = 0;
+    int64_t d_origin = 0;
+    std::vector<gr_complex> d_samples, d_mixer;
+    std::vector<split_vector> d_received;
+    std::vector<char> d_stale;
+    equalised_symbol d_equalised;
+    fft::fft_complex_fwd d_forward;
+    fft::fft_complex_rev d_reverse;
+};
+
+} // namespace gr::radcom

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include "ofdm/mixture_kernels.h"
+
+#include <hwy/targets.h>
+
+PYBIND11_MODULE(_native, module)
+{
+    // The blocks' base classes must be registered first.
+    py::module::import("gnuradio.gr");
+
+    gr::radcom::bind_radar(module);
+    gr::radcom::bind_ofdm(module);
+
+    module.def("vector_target", &gr::radcom::mixture::vector_target);
+    module.def("use_portable_code", [](bool portable) {
+        hwy::SetSupportedTargetsForTest(portable ? HWY_STATIC_TARGET : 0);
+    });
+}

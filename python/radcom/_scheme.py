@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the file link and the command line need to know of a scheme."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .radar import PulseTrain
+
+
+def option(default: Any, help_text: str, unit: str = "") -> Any:
+    """A field of a scheme's ``Config`` that the command line offers as an option."""
+    return field(default=default, metadata={"help": help_text, "unit": unit})
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """A receiver to compare with."""
+
+    decoder: str
+    knows_radar: bool
+
+
+@dataclass(frozen=True)
+class Scheme:
+    name: str
+    summary: str
+    #: A frozen dataclass with ``sample_rate`` and ``bits_per_symbol``.
+    config: type
+    #: The first is the default.
+    decoders: tuple[str, ...]
+    baselines: Mapping[str, Baseline]
+    packet_bytes: int
+    max_packet_bytes: int
+    snr_db: float
+    #: From a config, the radar that the loopback adds unless told otherwise.
+    radar: Callable[[Any], PulseTrain | None]
+    #: From a config, a block that takes bytes with ``packet_len`` tags.
+    transmitter: Callable[[Any], Any]
+    #: From a config, a decoder and the radar, a block with the message ports ``packets``,
+    #: ``symbols`` and ``raw_symbols``. Each packet's metadata has a ``counter``, modulo 4096.
+    receiver: Callable[[Any, str, PulseTrain | None], Any]

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The OFDM link's GNU Radio blocks."""
+
+from numpy.typing import ArrayLike
+
+from .. import _checks, _native
+from ..radar import Pulse
+from .config import Config, to_native
+from .decoder import MAX_NODES, check_soft_bits, native_method, native_model
+from .receiver import native_decoder, native_pulse
+
+
+class TransmitterBlock(_native.OfdmTransmitter):
+    """`transmit` as a block.
+
+    Packets come as PDUs on the port ``packets``, or on the optional byte stream, cut by
+    ``packet_len`` tags. A stream is held back while the block is busy. PDUs cannot be, so beyond
+    4096 waiting they are dropped. The tags ``tx_sob`` and ``tx_eob`` mark each frame with its
+    gap, and a packet's ``tx_time`` moves to its first sample.
+    """
+
+    def __init__(self, config: Config | None = None, amplitude: float = 1.0) -> None:
+        config = Config() if config is None else config
+        super().__init__(to_native(config), config.gap, 1.0)
+        self.set_amplitude(amplitude)
+
+    def set_amplitude(self, amplitude: float) -> None:
+        """The RMS amplitude, from the next frame on. Peaks reach about four times that."""
+        self._set_amplitude(_checks.number("amplitude", amplitude, 0, 1e15))
+
+    @property
+    def dropped(self) -> int:
+        """Packets that were malformed, too long, or came while the queue was full."""
+        return self._dropped()
+
+
+class ReceiverBlock(_native.OfdmReceiver):
+    """`receive` as a block, with a ``complex64`` input and three message ports.
+
+    ``packets`` gives each frame's payload as a PDU. Its metadata has the measurements of `Frame`,
+    and ``rx_time`` if the stream has such tags. ``symbols`` and ``raw_symbols`` give PDUs for
+    constellation plots, and cost nothing while unconnected.
+    """
+
+    def __init__(
+        self,
+        config: Config | None = None,
+        pulse: Pulse | None = None,
+        *,
+        pulse_offset_hz: float = 0.0,
+        decoder: str = "optimal",
+    ) -> None:
+        config = Config() if config is None else config
+        super().__init__(
+            to_native(config),
+            native_decoder(decoder),
+            *native_pulse(pulse, pulse_offset_hz, config.sample_rate),
+        )
+        self._sample_rate = config.sample_rate
+
+    def set_decoder(self, decoder: str) -> None:
+        self._set_method(native_decoder(decoder))
+
+    def set_pulse(self, pulse: Pulse | None, pulse_offset_hz: float = 0.0) -> None:
+        self._set_pulse(*native_pulse(pulse, pulse_offset_hz, self._sample_rate))
+
+
+class DecoderBlock(_native.OfdmDecoder):
+    """`decode` as a block.
+
+    An input item is one frame of ``complex64``: L symbols of N subcarriers, one symbol after the
+    other, as an FFT block gives them. The output has the indices in the same order, as ``int32``.
+    With ``soft``, a second output has each point's soft bits as ``float32``. An ``unproven`` tag
+    marks a frame whose word is not proven to be the best.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        gains: ArrayLike,
+        interference: ArrayLike,
+        method: str = "optimal",
+        *,
+        noise_variance: float = 1.0,
+        max_nodes: int = MAX_NODES,
+        soft: bool = False,
+    ) -> None:
+        model, _ = native_model(points, gains, interference, noise_variance)
+        if soft:
+            check_soft_bits(points)
+        limit = _checks.integer("max_nodes", max_nodes, 0, 1 << 62)
+        super().__init__(model, native_method(method), soft, limit)
+
+    def set_method(self, method: str) -> None:
+        self._set_method(native_method(method))
+
+    def set_model(
+        self,
+        points: ArrayLike,
+        gains: ArrayLike,
+        interference: ArrayLike,
+        noise_variance: float = 1.0,
+    ) -> None:
+        """N, L and the number of points must stay as they are."""
+        self._set_model(native_model(points, gains, interference, noise_variance)[0])

@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What both ends of an OFDM link agree on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks, _native, constellation
+from .._checks import ComplexArray
+from .._scheme import option
+
+MAX_PACKET_BYTES = 4096
+
+
+@dataclass(frozen=True)
+class Config:
+    """The frame's numerology. Sizes left as None follow ``subcarriers``.
+
+    Attributes:
+        subcarriers: The size of the DFT, the paper's N: 32 to 2048.
+        prefix: Samples of cyclic prefix. A quarter of ``subcarriers`` by default.
+        modulation: One of `constellation.NAMES`, or 2, 4, ... or 256 points in label order.
+        occupied: Subcarriers in use, either side of DC. 52 of every 64 by default.
+        pilots: How many of those are pilots. One in 13 by default.
+        gap: Samples of silence after each frame.
+        sample_rate: In samples a second.
+    """
+
+    subcarriers: int = option(64, "Size of the DFT.")
+    prefix: int | None = option(None, "Samples of cyclic prefix. A quarter of the DFT if not set.")
+    modulation: str | Sequence[complex] = option("16qam", ", ".join(constellation.NAMES) + ".")
+    occupied: int | None = option(None, "Subcarriers in use. 52 of every 64 if not set.")
+    pilots: int | None = option(None, "Pilot subcarriers. One in 13 if not set.")
+    gap: int = option(64, "Samples of silence after each frame.")
+    sample_rate: float = option(2e6, "Samples a second.", "Hz")
+
+    def __post_init__(self) -> None:
+        size = _checks.integer("subcarriers", self.subcarriers, 32, 2048)
+        _checks.settle(self, subcarriers=size, gap=_checks.integer("gap", self.gap, 0, 1 << 20))
+        _checks.positive("sample_rate", self.sample_rate)
+        if not isinstance(self.modulation, str):
+            points = _checks.complex_array("modulation", self.modulation, ("points",))
+            if len(points) not in [2**bits for bits in range(1, 9)] or len(set(points)) < len(
+                points
+            ):
+                raise ValueError(
+                    "modulation must be 2, 4, 8, ... or 256 distinct points, "
+                    f"not {len(points)} with {len(set(points))} distinct"
+                )
+            _checks.settle(self, modulation=tuple(points.tolist()))
+        to_native(self)
+
+    @property
+    def points(self) -> ComplexArray:
+        """The constellation, at unit mean power."""
+        named = isinstance(self.modulation, str)
+        points = constellation.named(str(self.modulation)) if named else np.array(self.modulation)
+        return (points / np.sqrt(np.mean(np.abs(points) ** 2))).astype(np.complex64)
+
+    @property
+    def bits_per_symbol(self) -> int:
+        """Bits in each constellation point."""
+        return len(self.points).bit_length() - 1
+
+    @property
+    def symbol_samples(self) -> int:
+        """The length of an OFDM symbol with its prefix."""
+        return self.subcarriers + _sizes(self)[0]
+
+
+def _sizes(config: Config) -> tuple[int, int, int]:
+    """The prefix, the occupied subcarriers and the pilots, with their defaults filled in."""
+    size = config.subcarriers
+    prefix = size // 4 if config.prefix is None else config.prefix
+    occupied = 2 * (13 * size // 32) if config.occupied is None else config.occupied
+    occupied = _checks.integer("occupied", occupied, size // 2, size - 1)
+    if occupied % 2:
+        raise ValueError(f"occupied must be even, not {occupied}")
+    pilots = occupied // 13 if config.pilots is None else config.pilots
+    return (
+        _checks.integer("prefix", prefix, 4, size // 2),
+        occupied,
+        _checks.integer("pilots", pilots, 0, occupied // 2),
+    )
+
+
+def to_native(config: Config) -> _native.OfdmConfig:
+    _checks.instance("config", config, Config)
+    return _native.OfdmConfig(
+        config.subcarriers, *_sizes(config), config.points.tolist(), config.sample_rate
+    )

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The OFDM link, as the file link and the command line see it."""
+
+from .._scheme import Baseline, Scheme
+from ..radar import Pulse, PulseTrain
+from .blocks import ReceiverBlock, TransmitterBlock
+from .config import MAX_PACKET_BYTES, Config
+from .receiver import DECODERS
+
+
+def _radar(config: Config) -> PulseTrain:
+    """An 8-sample pulse about every second symbol, that drifts through every place in a frame."""
+    interval = 2.0171 * config.symbol_samples
+    return PulseTrain(
+        Pulse(width_s=8 / config.sample_rate),
+        interval / config.sample_rate,
+        start_s=40 / config.sample_rate,
+        coherent=False,
+    )
+
+
+def _receiver(config: Config, decoder: str, radar: PulseTrain | None) -> ReceiverBlock:
+    if radar is None:
+        return ReceiverBlock(config, decoder=decoder)
+    return ReceiverBlock(config, radar.pulses[0], pulse_offset_hz=radar.offset_hz, decoder=decoder)
+
+
+SCHEME = Scheme(
+    name="ofdm",
+    summary="OFDM, with a receiver that is told the shape of the radar's pulses.",
+    config=Config,
+    decoders=DECODERS,
+    baselines={
+        "conventional": Baseline("slicing", knows_radar=False),
+        "slicing": Baseline("slicing", knows_radar=True),
+        "blanking": Baseline("blanking", knows_radar=True),
+    },
+    packet_bytes=504,  # 21 whole symbols of the default link.
+    max_packet_bytes=MAX_PACKET_BYTES,
+    snr_db=25.0,
+    radar=_radar,
+    transmitter=TransmitterBlock,
+    receiver=_receiver,
+)

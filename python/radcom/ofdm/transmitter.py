@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From packets to samples."""
+
+from collections.abc import Iterable
+
+from .. import _checks, _native
+from .._checks import ComplexArray
+from .config import MAX_PACKET_BYTES, Config, to_native
+
+
+def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexArray:
+    """One frame of unit mean power for each packet, with ``config.gap`` zeros after each.
+
+    A packet holds up to 4096 bytes. The frame whitens it, but adds no checksum.
+    """
+    config = Config() if config is None else config
+    try:
+        payloads = [bytes(memoryview(packet)) for packet in packets]
+    except TypeError as error:
+        raise ValueError(f"packets must be a list of bytes objects: {error}") from None
+    for payload in payloads:
+        _checks.integer("the length of a packet", len(payload), 0, MAX_PACKET_BYTES)
+    return _native.ofdm_transmit(to_native(config), payloads, config.gap)
