@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""File transfer over any scheme: numbered packets, sent in rounds, so that it works one way."""
+
+from .blocks import FileSinkBlock, FileSourceBlock
+from .report import ErrorRates, Report
+from .session import transfer
+
+__all__ = ["ErrorRates", "FileSinkBlock", "FileSourceBlock", "Report", "transfer"]

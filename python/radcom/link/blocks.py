@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The two ends of a file transfer, as GNU Radio blocks."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .. import _checks
+from .._streams import MessageSink, pdu_bytes
+from . import picture
+from .assembler import FileAssembler
+from .files import FilePath
+from .report import shortfall
+from .sender import FilePackets
+
+
+class FileSourceBlock(gr.sync_block):
+    """Sends a file as a byte stream of packets, each with a ``packet_len`` tag.
+
+    Args:
+        source: A path, or the bytes themselves. None sends the demo's picture.
+        packet_bytes: The length of every packet, of which 19 bytes are overhead.
+        rounds: How often to send the whole file. None for ever.
+    """
+
+    def __init__(
+        self, source: FilePath | bytes | None, packet_bytes: int = 504, rounds: int | None = 1
+    ) -> None:
+        super().__init__("radcom_file_source", None, [np.uint8])
+        self._packets = FilePackets(picture.draw() if source is None else source, packet_bytes)
+        count = math.inf if rounds is None else _checks.integer("rounds", rounds, 1)
+        self._end = count * self._packets.per_round
+        self._sequence = 0
+        self._rest = b""
+        self._length_key = pmt.intern("packet_len")
+        #: What stopped the block early, if the file could not be read.
+        self.error: OSError | None = None
+
+    def work(self, _inputs: Any, outputs: list[Any]) -> int:
+        out, done = outputs[0].data, 0
+        while done < len(out):
+            if not self._rest and not self._next_packet(self.nitems_written(0) + done):
+                return done or -1
+            count = min(len(self._rest), len(out) - done)
+            out[done : done + count], self._rest = self._rest[:count], self._rest[count:]
+            done += count
+        return done
+
+    def _next_packet(self, position: int) -> bool:
+        if self._sequence >= self._end or self.error:
+            return False
+        try:
+            self._rest = self._packets.packet(self._sequence)
+        except OSError as error:
+            self.error = error
+            gr.logger(self.name()).error(f"cannot read the input: {error}")
+            return False
+        self._sequence += 1
+        self.add_item_tag(0, position, self._length_key, pmt.from_long(len(self._rest)))
+        return True
+
+
+class FileSinkBlock(MessageSink):
+    """Puts a file together from the PDUs on its port ``packets``.
+
+    The file appears at ``path`` only once its hash matches. Until then, what has arrived is in
+    ``path`` + ``.partial``. The port ``status`` gives a line of text now and then, for a display.
+    With ``quiet``, the outcome is not logged.
+    """
+
+    _STATUS_PERIOD = 200
+
+    def __init__(self, path: FilePath, *, quiet: bool = False) -> None:
+        super().__init__("radcom_file_sink", "packets", self._add)
+        self._assembler = FileAssembler(path)
+        self._log = None if quiet else gr.logger(self.name())
+        self._status_port = pmt.intern("status")
+        self.message_port_register_out(self._status_port)
+        self._frames = self._good = 0
+        self._first_sequence: int | None = None
+        self._last_sequence = 0
+
+    @property
+    def delivered(self) -> bool:
+        """Whether the whole file is at ``path``."""
+        return self._assembler.delivered
+
+    def stop(self) -> bool:
+        super().stop()
+        if self._log and not self.delivered:
+            self._log.warn(str(self.error) if self.error else shortfall(self._assembler))
+        return True
+
+    def _add(self, message: Any) -> None:
+        was_delivered = self.delivered
+        sequence = self._assembler.add(pdu_bytes(message) or b"")
+        self._frames += 1
+        if sequence is not None:
+            self._good += 1
+            self._last_sequence = sequence
+            if self._first_sequence is None:
+                self._first_sequence = sequence
+        if self._log and self.delivered and not was_delivered:
+            self._log.info(f"delivered {self._assembler.size} bytes to {self._assembler.output}")
+        if self._frames == self._STATUS_PERIOD or self.delivered != was_delivered:
+            self._publish_status()
+
+    def _publish_status(self) -> None:
+        # Gaps in the sequence show the packets that were missed altogether.
+        span = 0 if self._first_sequence is None else self._last_sequence - self._first_sequence + 1
+        lost = 1 - self._good / max(span, self._frames)
+        share = self._assembler.received * 100 // max(self._assembler.per_round, 1)
+        state = "delivered" if self.delivered else f"{share}% has arrived"
+        text = f"{state}; {lost:.0%} of recent packets lost"
+        self.message_port_pub(self._status_port, pmt.intern(text))
+        self._frames = self._good = 0
+        self._first_sequence = None

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet format, which docs/formats.md specifies."""
+
+import hashlib
+import zlib
+from typing import NamedTuple
+
+VERSION = 1
+#: CRC, version, file id, file size and sequence number.
+OVERHEAD = 4 + 1 + 4 + 5 + 5
+MIN_PACKET_BYTES = OVERHEAD + 1
+MAX_FILE_BYTES = (1 << 40) - 1
+#: What is sent is the file, then its SHA-256.
+HASH_BYTES = 32
+
+
+class Packet(NamedTuple):
+    file_id: bytes
+    file_size: int
+    #: Counts on through all rounds.
+    sequence: int
+    data: bytes
+
+
+def packets_per_round(file_size: int, data_bytes: int) -> int:
+    return -(-(file_size + HASH_BYTES) // data_bytes)
+
+
+def pack(packet: Packet) -> bytes:
+    numbers = packet.file_size.to_bytes(5, "big") + packet.sequence.to_bytes(5, "big")
+    body = bytes([VERSION]) + packet.file_id + numbers + packet.data
+    crc = _crc(body)
+    return crc + _scramble(body, crc)
+
+
+def unpack(raw: bytes) -> Packet | None:
+    """None if the packet is damaged, or of another version."""
+    if len(raw) < MIN_PACKET_BYTES:
+        return None
+    crc = raw[:4]
+    body = _scramble(raw[4:], crc)
+    if _crc(body) != crc or body[0] != VERSION:
+        return None
+    size, sequence = int.from_bytes(body[5:10], "big"), int.from_bytes(body[10:15], "big")
+    return Packet(body[1:5], size, sequence, body[15:])
+
+
+def _crc(body: bytes) -> bytes:
+    return zlib.crc32(body).to_bytes(4, "big")
+
+
+def _scramble(body: bytes, crc: bytes) -> bytes:
+    # The CRC covers the sequence number, so the same data look different in every round.
+    mask = hashlib.shake_128(crc).digest(len(body))
+    return (int.from_bytes(body, "big") ^ int.from_bytes(mask, "big")).to_bytes(len(body), "big")
