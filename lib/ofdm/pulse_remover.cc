@@ -94,12 +94,10 @@ void pulse_remover::search_again(entry& known, int symbol)
             d_search.found().empty() ? known.pulse : d_search.found()[0].pulse;
         d_search.open(*d_shape, {std::min(own.begin, near.begin), std::max(own.end, near.end)});
         d_search.polish(best);
-        for (const double shift : {-1, 1}) {
-            pulse_estimate beside = best;
-            beside.shift(shift);
-            d_search.explore(beside);
-        }
+        d_search.explore_beside(known.pulse);
         try_suggestions(symbol);
+    } else if (!d_search.satisfied(2.5f)) {
+        d_search.explore_beside(known.pulse);
     }
     accept(known);
 }

@@ -188,12 +188,31 @@ bool pulse_search::linear_at(const pulse_estimate& pulse) const
     return power(pulse.gain) * d_slope_energy * shift * shift * shift * shift < 1;
 }
 
-void pulse_search::explore(pulse_estimate start)
+void pulse_search::explore(const pulse_estimate& start)
+{
+    if (std::none_of(d_explored.begin(), d_explored.end(), [&](const pulse_estimate& done) {
+            return std::abs(start.after(done)) < 0.3;
+        }))
+        search_from(start);
+}
+
+void pulse_search::explore_beside(const pulse_estimate& start)
+{
+    const float slope_share = d_slope_energy / d_pulse_energy;
+    const double deviation =
+        std::min(1 / std::sqrt(2.0 * power(start.gain) * d_shape->energy() * slope_share), 0.6);
+    for (const double steps : {-1, 1, -2, 2}) {
+        if (satisfied())
+            return;
+        pulse_estimate beside = start;
+        beside.shift(steps * deviation);
+        search_from(beside);
+    }
+}
+
+void pulse_search::search_from(pulse_estimate start)
 {
     for (int round = 0; round < max_linearisations; ++round) {
-        for (const pulse_estimate& done : d_explored)
-            if (round == 0 && std::abs(start.after(done)) < 0.3)
-                return;
         d_explored.push_back(start);
         linearise(start);
         list_gains();
@@ -255,10 +274,10 @@ void pulse_search::keep(const hypothesis& minimum)
         d_found.pop_back();
 }
 
-bool pulse_search::satisfied() const
+bool pulse_search::satisfied(float deviations) const
 {
     const auto count = float(d_symbols.size() * d_grid.format().occupied());
-    return !d_found.empty() && d_found[0].sliced_cost < count + 1.5f * std::sqrt(count);
+    return !d_found.empty() && d_found[0].sliced_cost < count + deviations * std::sqrt(count);
 }
 
 void pulse_search::decode(ofdm_method method, std::vector<int32_t>& indices)

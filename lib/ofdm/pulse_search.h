@@ -33,7 +33,9 @@ public:
     void open(const pulse_template& shape, frame_grid::range where);
 
     //! Looks for minima near this delay, unless that has been done.
-    void explore(pulse_estimate start);
+    void explore(const pulse_estimate& start);
+    //! Explores either side of a delay, as far as the data can mislead least squares.
+    void explore_beside(const pulse_estimate& start);
     //! Only descends from this delay and gain.
     void polish(const pulse_estimate& start);
 
@@ -42,13 +44,14 @@ public:
     //! The cost with no pulse at all.
     float cost_without() const { return d_cost_without; }
     //! Whether the best minimum leaves no more than noise would.
-    bool satisfied() const;
+    bool satisfied(float deviations = 1.5f) const;
 
     //! Decodes the payload under the pulse by one of the paper's rules, with the minima as its
     //! hypotheses. Overwrites those symbols' part of `indices`, which covers the whole payload.
     void decode(ofdm_method method, std::vector<int32_t>& indices);
 
 private:
+    void search_from(pulse_estimate start);
     void linearise(const pulse_estimate& at);
     void list_gains();
     hypothesis descend(gr_complex gain) const;

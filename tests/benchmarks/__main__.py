@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``./run bench [NAME ...]`` runs the named benchmarks, or all of them."""
+
+import importlib
+import pkgutil
+import sys
+from pathlib import Path
+
+NAMES = [
+    module.name
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)])
+    if not module.name.startswith("_")
+]
+
+for name in sys.argv[1:] or NAMES:
+    if name not in NAMES:
+        sys.exit(f"there is no benchmark {name!r}: choose from {', '.join(NAMES)}")
+    print(f"== {name}")
+    importlib.import_module(f"benchmarks.{name}").main()
