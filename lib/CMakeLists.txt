@@ -17,4 +17,8 @@ foreach(flag -fopenmp-simd -fcx-limited-range -fno-math-errno -fno-semantic-inte
     endif()
 endforeach()
 
+# Vectors of unknown size cannot be members of a struct. NEON serves those processors instead.
+target_compile_definitions(gnuradio-radcom PUBLIC
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+
 install(TARGETS gnuradio-radcom LIBRARY DESTINATION ${RADCOM_LIBRARY_DIR})

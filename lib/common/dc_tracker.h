@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/numeric.h"
+#include "common/vector_math.h"
 
 #include <array>
 
@@ -24,10 +24,10 @@ public:
             picked[n] = samples[uint64_t(uint32_t(n) * 0x9e3779b9u) * count >> 32];
             re[n] = picked[n].real(), im[n] = picked[n].imag();
         }
-        const gr_complex centre(median(re), median(im));
+        const gr_complex centre(median(re.data(), probes), median(im.data(), probes));
         for (int n = 0; n < probes; ++n)
             spread[n] = power(picked[n] - centre);
-        d_typical_power = median(spread);
+        d_typical_power = median(spread.data(), probes);
         if (power(centre - d_value) > 1.5f * d_typical_power)
             d_value = centre, d_blocks = 0;
     }
@@ -50,7 +50,7 @@ public:
     }
 
 private:
-    static constexpr int probes = 47;
+    static constexpr int probes = 48;
     static constexpr int memory = 16; //!< In blocks.
 
     gr_complex d_value = 0;

@@ -33,39 +33,6 @@ inline gr_complexd phasor(double turns)
     return {std::cos(angle), std::sin(angle)};
 }
 
-//! Multiplies samples[n] by gain * exp(2πj frequency n).
-inline void rotate(gr_complex* samples, int count, gr_complexd gain, double frequency)
-{
-    const gr_complexd step = phasor(frequency);
-    for (int n = 0; n < count; ++n) {
-        samples[n] *= gr_complex(gain);
-        gain *= step;
-    }
-}
-
-//! The sum of conj(a[n]) * b[n].
-inline gr_complex inner(const gr_complex* a, const gr_complex* b, int count)
-{
-    const auto* x = reinterpret_cast<const float*>(a);
-    const auto* y = reinterpret_cast<const float*>(b);
-    float re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-    for (int n = 0; n < count; ++n) {
-        re += x[2 * n] * y[2 * n] + x[2 * n + 1] * y[2 * n + 1];
-        im += x[2 * n] * y[2 * n + 1] - x[2 * n + 1] * y[2 * n];
-    }
-    return {re, im};
-}
-
-//! The median. Reorders its argument.
-template <class Container>
-float median(Container& values)
-{
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
-
 //! Word `index` of the SplitMix64 sequence that starts from `seed`.
 inline uint64_t random_word(uint64_t seed, uint64_t index)
 {
@@ -101,18 +68,5 @@ struct split_vector {
         std::fill(im.begin(), im.end(), 0.f);
     }
 };
-
-//! Writes a[k] * b[k] to out[at + k]. `out` may be `a` or `b` when `at` is 0.
-inline void multiply(const split_vector& a, const split_vector& b, split_vector& out, int at = 0)
-{
-    const int count = a.size();
-    const float *ar = a.re.data(), *ai = a.im.data(), *br = b.re.data(), *bi = b.im.data();
-    float *out_re = out.re.data() + at, *out_im = out.im.data() + at;
-#pragma omp simd
-    for (int k = 0; k < count; ++k) {
-        const float re = ar[k] * br[k] - ai[k] * bi[k], im = ar[k] * bi[k] + ai[k] * br[k];
-        out_re[k] = re, out_im[k] = im;
-    }
-}
 
 } // namespace gr::radcom

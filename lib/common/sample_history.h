@@ -3,6 +3,7 @@
 
 #include <gnuradio/gr_complex.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -14,15 +15,20 @@ class sample_history
 {
 public:
     //! Starts with `lead_in` zeros at negative positions, so that readers need no edge cases.
-    explicit sample_history(int lead_in) : d_samples(lead_in), d_begin(-lead_in) {}
+    explicit sample_history(int lead_in) : d_samples(lead_in), d_begin(-lead_in), d_count(lead_in)
+    {
+    }
 
-    int64_t end() const { return d_begin + int64_t(d_samples.size()); }
+    int64_t end() const { return d_begin + d_count; }
     gr_complex* at(int64_t position) { return d_samples.data() + (position - d_begin); }
     const gr_complex* at(int64_t position) const { return d_samples.data() + (position - d_begin); }
 
     void append(const gr_complex* samples, int count)
     {
-        d_samples.insert(d_samples.end(), samples, samples + count);
+        if (d_count + count > int64_t(d_samples.size()))
+            d_samples.resize(d_count + count);
+        std::copy_n(samples, count, d_samples.data() + d_count);
+        d_count += count;
     }
 
     //! Lets go of what lies before `position`, once that is worth the move.
@@ -31,13 +37,14 @@ public:
         const int64_t count = position - d_begin;
         if (count < 2 * (end() - position))
             return;
-        d_samples.erase(d_samples.begin(), d_samples.begin() + count);
+        d_count -= count;
+        std::copy_n(at(position), d_count, d_samples.data());
         d_begin = position;
     }
 
 private:
     std::vector<gr_complex> d_samples;
-    int64_t d_begin;
+    int64_t d_begin, d_count;
 };
 
 } // namespace gr::radcom

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "constellation/alphabet.h"
 
+#include "constellation/grid_cells.h"
+
 namespace gr::radcom
 {
 namespace
@@ -65,6 +67,19 @@ void alphabet::find_grid()
         slot = m;
     }
     d_grid_index = std::move(index);
+}
+
+void alphabet::nearest(const split_vector& values, int32_t* indices) const
+{
+    const int count = values.size();
+    if (!is_grid()) {
+        for (int n = 0; n < count; ++n)
+            indices[n] = search(values[n]);
+        return;
+    }
+    grid_cells(*this, values, indices);
+    for (int n = 0; n < count; ++n)
+        indices[n] = d_grid_index[indices[n]];
 }
 
 int alphabet::search(gr_complex z) const

@@ -44,6 +44,9 @@ public:
         return d_grid_index[d_imag.level(z.imag()) * d_columns + d_real.level(z.real())];
     }
 
+    //! The same for each of `values`, whose size is a multiple of `simd_group`.
+    void nearest(const split_vector& values, int32_t* indices) const;
+
 private:
     int search(gr_complex z) const;
     void find_grid();

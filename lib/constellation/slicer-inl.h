@@ -8,60 +8,47 @@
 #define RADCOM_SLICER_INL_H
 #endif
 
+#include "common/simd-inl.h"
 #include "constellation/alphabet.h"
-
-#include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::radcom::HWY_NAMESPACE
 {
 
-namespace hn = hwy::HWY_NAMESPACE;
-using lanes = hn::CappedTag<float, simd_group>;
-using floats = hn::Vec<lanes>;
-
-HWY_INLINE floats splat(float value) { return hn::Set(lanes(), value); }
-HWY_INLINE floats load(const float* from) { return hn::LoadU(lanes(), from); }
-HWY_INLINE void store(floats value, float* to) { hn::StoreU(value, lanes(), to); }
-HWY_INLINE float sum(floats value) { return hn::GetLane(hn::SumOfLanes(lanes(), value)); }
-HWY_INLINE float least(floats value) { return hn::GetLane(hn::MinOfLanes(lanes(), value)); }
-HWY_INLINE floats norm(floats re, floats im) { return hn::MulAdd(re, re, hn::Mul(im, im)); }
-HWY_INLINE int lane_count() { return int(hn::Lanes(lanes())); }
-
 struct grid_slicer {
     alphabet::axis real, imag;
 
-    static HWY_INLINE floats snap(floats value, const alphabet::axis& axis)
+    static HWY_INLINE floats level(floats value, const alphabet::axis& axis)
     {
-        const floats level = hn::Round(
-            hn::MulAdd(value, splat(axis.inverse_step), splat(-axis.origin * axis.inverse_step)));
-        return hn::MulAdd(hn::Min(hn::Max(level, splat(0)), splat(axis.last)), splat(axis.step),
-                          splat(axis.origin));
+        const floats place =
+            hn::MulAdd(value, splat(axis.inverse_step), splat(-axis.origin * axis.inverse_step));
+        return hn::Min(hn::Max(hn::Round(place), splat(0)), splat(axis.last));
     }
 
-    HWY_INLINE void operator()(floats re, floats im, floats& point_re, floats& point_im) const
+    HWY_INLINE complexes operator()(complexes z) const
     {
-        point_re = snap(re, real);
-        point_im = snap(im, imag);
+        return {hn::MulAdd(level(z.re, real), splat(real.step), splat(real.origin)),
+                hn::MulAdd(level(z.im, imag), splat(imag.step), splat(imag.origin))};
     }
 };
 
 struct list_slicer {
     const std::vector<gr_complex>& points;
 
-    HWY_INLINE void operator()(floats re, floats im, floats& point_re, floats& point_im) const
+    HWY_INLINE complexes operator()(complexes z) const
     {
         floats best = splat(INFINITY);
-        point_re = point_im = splat(0);
+        complexes nearest = splat_complex(0);
         for (const gr_complex point : points) {
-            const floats x = splat(point.real()), y = splat(point.imag());
+            const complexes x = splat_complex(point);
             const floats distance =
-                hn::NegMulAdd(re, x, hn::NegMulAdd(im, y, splat(0.5f * power(point))));
-            const auto closer = hn::Lt(distance, best);
+                hn::NegMulAdd(z.re, x.re, hn::NegMulAdd(z.im, x.im, splat(0.5f * power(point))));
+            const auto closer = distance < best;
             best = hn::Min(best, distance);
-            point_re = hn::IfThenElse(closer, x, point_re);
-            point_im = hn::IfThenElse(closer, y, point_im);
+            nearest = {hn::IfThenElse(closer, x.re, nearest.re),
+                       hn::IfThenElse(closer, x.im, nearest.im)};
         }
+        return nearest;
     }
 };
 

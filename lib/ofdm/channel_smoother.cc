@@ -37,6 +37,8 @@ channel_smoother::channel_smoother(const frame_format& format)
     }
 
     const std::vector<float>& live = format.live();
+    const int width = d_matrix.width = std::min(taps + simd_group, format.slots());
+    d_matrix.taps.resize(format.slots() * width);
     for (int slot = 0; slot < format.slots(); ++slot) {
         const int last_start = std::max(format.occupied() + 1 - taps, 0);
         const int first = std::clamp(slot - taps / 2, 0, last_start);
@@ -49,24 +51,13 @@ channel_smoother::channel_smoother(const frame_format& format)
             b[row] = live[slot] * live[first + row] * correlation[std::abs(first + row - slot)];
         }
         solve(a, b);
-        d_first.push_back(first);
-        for (const double tap : b) {
-            d_taps.push_back(float(tap));
-            d_noise_share += float(tap * tap) / format.occupied();
+        if (slot % simd_group == 0)
+            d_matrix.first.push_back(std::min(first, format.slots() - width));
+        const int row = slot / simd_group * width + first - d_matrix.first.back();
+        for (int tap = 0; tap < taps; ++tap) {
+            d_matrix.taps[(row + tap) * simd_group + slot % simd_group] = float(b[tap]);
+            d_noise_share += float(b[tap] * b[tap]) / format.occupied();
         }
-    }
-}
-
-void channel_smoother::apply(const split_vector& rough, split_vector& smooth) const
-{
-    for (int slot = 0; slot < int(d_first.size()); ++slot) {
-        const float* weights = &d_taps[slot * taps];
-        const float *from_re = &rough.re[d_first[slot]], *from_im = &rough.im[d_first[slot]];
-        float re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-        for (int tap = 0; tap < taps; ++tap)
-            re += weights[tap] * from_re[tap], im += weights[tap] * from_im[tap];
-        smooth.set(slot, {re, im});
     }
 }
 

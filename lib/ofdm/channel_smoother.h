@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ofdm/frame_format.h"
+#include "ofdm/tracker_kernels.h"
 
 namespace gr::radcom
 {
@@ -12,15 +13,17 @@ class channel_smoother
 public:
     explicit channel_smoother(const frame_format& format);
 
-    void apply(const split_vector& rough, split_vector& smooth) const;
+    void apply(const split_vector& rough, split_vector& smooth) const
+    {
+        tracking::filter(d_matrix, rough, smooth);
+    }
     //! The share of white noise that passes.
     float noise_share() const { return d_noise_share; }
 
 private:
     static constexpr int taps = 24;
 
-    std::vector<int> d_first; //!< The first slot that each slot's taps read.
-    std::vector<float> d_taps;
+    tracking::band d_matrix;
     float d_noise_share = 0;
 };
 

@@ -15,7 +15,7 @@ constexpr int max_hunts = 3;
 
 frame_decoder::frame_decoder(const frame_format& format)
     : d_format(format), d_grid(format), d_remover(d_grid), d_window(format.subcarriers()),
-      d_slots(format.slots())
+      d_slots(format.slots()), d_nearest(format.slots())
 {
 }
 
@@ -117,8 +117,8 @@ received_frame frame_decoder::read_payload(const pulse_canceller& stream,
     received_frame frame;
     const bool is_baseline = method == ofdm_method::slicing || method == ofdm_method::blanking;
     const alphabet& points = d_format.points(first);
-    std::vector<int32_t> indices;
-    indices.reserve((end - first) * d_format.data_slots().size());
+    std::vector<int32_t> indices((end - first) * d_format.data_slots().size());
+    auto next_index = indices.begin();
     const auto collect = [this](const equalised_symbol& seen, std::vector<gr_complex>& list) {
         for (const int slot : d_format.data_slots())
             list.push_back(seen.values[slot]);
@@ -131,8 +131,9 @@ received_frame frame_decoder::read_payload(const pulse_canceller& stream,
         }
         if (is_baseline)
             seen = &baseline(stream.raw(), symbol, method == ofdm_method::blanking);
+        points.nearest(seen->values, d_nearest.data());
         for (const int slot : d_format.data_slots())
-            indices.push_back(points.nearest(seen->values[slot]));
+            *next_index++ = d_nearest[slot];
         if (with_symbols) {
             collect(*seen, frame.symbols);
             collect(baseline(stream.raw(), symbol, false), frame.raw_symbols);

@@ -56,6 +56,7 @@ private:
     std::vector<float> d_soft;
     std::vector<gr_complex> d_window;
     split_vector d_slots;
+    std::vector<int32_t> d_nearest;
 };
 
 } // namespace gr::radcom

@@ -31,8 +31,12 @@ int header_bit_at(int n) { return (n + n / header_bits * (header_bits / 2)) % he
 
 void whiten(std::vector<uint8_t>& bytes, int counter)
 {
-    for (size_t n = 0; n < bytes.size(); ++n)
-        bytes[n] ^= uint8_t(random_word(counter, n / 8) >> (8 * (n % 8)));
+    uint64_t word = 0;
+    for (size_t n = 0; n < bytes.size(); ++n, word >>= 8) {
+        if (n % 8 == 0)
+            word = random_word(counter, n / 8);
+        bytes[n] ^= uint8_t(word);
+    }
 }
 
 } // namespace
@@ -54,7 +58,8 @@ frame_format::frame_format(const ofdm_config& config)
     const auto slot_of = [this](int nth) { return nth + (nth >= d_occupied / 2); };
     d_nothing.assign(slots(), 0);
     d_live = d_nothing;
-    for (split_vector* values : {d_training, d_training + 1, d_pilots, d_pilots + 1})
+    for (split_vector* values :
+         {d_training, d_training + 1, &d_training_step, d_pilots, d_pilots + 1})
         values->resize(slots());
     for (int nth = 0; nth < d_occupied; ++nth) {
         const int slot = slot_of(nth);
@@ -64,6 +69,7 @@ frame_format::frame_format(const ofdm_config& config)
         const double advance = double(frequency(slot)) * d_prefix / d_subcarriers;
         d_training[0].set(slot, gr_complex(phasor(turns)));
         d_training[1].set(slot, gr_complex(phasor(turns + advance)));
+        d_training_step.set(slot, gr_complex(phasor(advance)));
     }
     d_data_mask = d_live;
     for (int pilot = 0; pilot < config.pilots; ++pilot) {
@@ -130,10 +136,11 @@ std::vector<uint8_t> frame_format::decode_payload(const int32_t* indices, frame_
 {
     std::vector<uint8_t> bytes(header.bytes);
     uint32_t pending = 0;
+    const int bits = d_points.bits();
     int held = 0;
     for (uint8_t& byte : bytes) {
-        for (; held < 8; held += d_points.bits())
-            pending = pending << d_points.bits() | *indices++;
+        for (; held < 8; held += bits)
+            pending = pending << bits | *indices++;
         held -= 8;
         byte = uint8_t(pending >> held);
     }

@@ -47,6 +47,8 @@ public:
 
     //! The training or pilot values of a symbol, and 0 elsewhere.
     const split_vector& known(int symbol) const;
+    //! What the first training symbol is multiplied by to give the second.
+    const split_vector& training_step() const { return d_training_step; }
     //! 1 in the slots that carry data, and 0 elsewhere.
     const std::vector<float>& unknown(int symbol) const
     {
@@ -68,7 +70,7 @@ private:
     alphabet d_points, d_header_points;
     std::vector<float> d_live, d_data_mask, d_nothing;
     std::vector<int> d_data_slots;
-    split_vector d_training[training_symbols], d_pilots[2];
+    split_vector d_training[training_symbols], d_training_step, d_pilots[2];
 };
 
 } // namespace gr::radcom

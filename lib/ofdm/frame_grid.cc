@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/frame_grid.h"
 
+#include "common/vector_math.h"
 #include "ofdm/misfit_kernels.h"
 
 namespace gr::radcom
@@ -37,12 +38,8 @@ void frame_grid::extend(const sample_history& raw, int symbols)
     const int64_t begin = held().end;
     d_symbols = symbols;
     d_samples.resize(window(symbols - 1).end + d_margin - d_origin);
-    const gr_complex* from = raw.at(begin);
-    gr_complex* to = d_samples.data() + (begin - d_origin);
-    const int count = int(held().end - begin);
-#pragma omp simd
-    for (int n = 0; n < count; ++n)
-        to[n] = scaled(from[n]);
+    recentre(raw.at(begin), d_dc, d_scale, int(held().end - begin),
+             d_samples.data() + (begin - d_origin));
     d_stale.resize(symbols, true);
     if (int(d_received.size()) < symbols)
         d_received.resize(symbols, split_vector(d_format.slots()));
@@ -61,8 +58,10 @@ frame_grid::range frame_grid::symbols_in(range samples) const
 void frame_grid::subtract(const gr_complex* samples, range where, gr_complex gain)
 {
     const range part = where & held();
-    for (int64_t n = part.begin; n < part.end; ++n)
-        d_samples[n - d_origin] -= gain * samples[n - where.begin];
+    if (part.size() == 0)
+        return;
+    subtract_scaled(samples + (part.begin - where.begin), gain, part.size(),
+                    &d_samples[part.begin - d_origin]);
     const range touched = symbols_in(part);
     std::fill_n(d_stale.begin() + touched.begin, touched.size(), true);
 }
@@ -77,30 +76,17 @@ void frame_grid::transform(int symbol, const gr_complex* samples, range where, s
         std::fill_n(in, size, 0);
     const int64_t origin = window(symbol).begin;
     const auto mix = [&](range piece, int turn) {
-        if (piece.size() == 0)
-            return;
-        const gr_complex* from = samples + (piece.begin - where.begin);
-        const gr_complex* mixer = &d_mixer[piece.begin - origin];
-        gr_complex* to = in + (piece.begin - origin + turn);
-        const int count = piece.size();
-#pragma omp simd
-        for (int n = 0; n < count; ++n)
-            to[n] = from[n] * mixer[n];
+        if (piece.size() > 0)
+            multiply(samples + (piece.begin - where.begin), &d_mixer[piece.begin - origin],
+                     piece.size(), in + (piece.begin - origin + turn));
     };
     mix(part & range{origin, origin + lead}, size - lead);
     mix(part & range{origin + lead, origin + size}, -lead);
     d_forward.execute();
 
     const int half = d_format.occupied() / 2;
-    const auto gather = [&](int bin, int slot, int count) {
-        const auto* from = reinterpret_cast<const float*>(d_forward.get_outbuf() + bin);
-        float *re = &out.re[slot], *im = &out.im[slot];
-#pragma omp simd
-        for (int n = 0; n < count; ++n)
-            re[n] = from[2 * n], im[n] = from[2 * n + 1];
-    };
-    gather(size - half, 0, half);
-    gather(0, half, half + 1);
+    split(d_forward.get_outbuf() + size - half, half, out, 0);
+    split(d_forward.get_outbuf(), half + 1, out, half);
 }
 
 void frame_grid::transform_back(const split_vector& slots, gr_complex* out)
@@ -128,9 +114,8 @@ const split_vector& frame_grid::received(int symbol)
 const equalised_symbol& frame_grid::decide(int symbol, const split_vector& received)
 {
     d_tracker.equalise(symbol, received, d_equalised);
-    d_equalised.misfit = misfit::decide(d_format.points(symbol), d_equalised.values,
-                                        d_format.known(symbol), d_format.unknown(symbol).data(),
-                                        d_equalised.weight.data(), d_equalised.decided);
+    d_equalised.misfit = misfit::decide(d_format.points(symbol), d_format.known(symbol),
+                                        d_format.unknown(symbol).data(), d_equalised);
     return d_equalised;
 }
 

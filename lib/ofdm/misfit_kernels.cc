@@ -13,104 +13,75 @@ namespace gr::radcom::HWY_NAMESPACE
 namespace
 {
 
-using misfit::gradient;
 using misfit::observation;
 
 struct no_slicer {};
 
-HWY_INLINE void subtract_point(no_slicer, const float*, floats&, floats&) {}
+HWY_INLINE complexes less_point(no_slicer, floats, complexes z) { return z; }
 
 template <class Slicer>
-HWY_INLINE void subtract_point(const Slicer& slice, const float* unknown, floats& re, floats& im)
+HWY_INLINE complexes less_point(const Slicer& slice, floats unknown, complexes z)
 {
-    floats point_re, point_im;
-    slice(re, im, point_re, point_im);
-    re = hn::NegMulAdd(load(unknown), point_re, re);
-    im = hn::NegMulAdd(load(unknown), point_im, im);
-}
-
-HWY_INLINE void subtract_product(gr_complex gain, floats x, floats y, floats& re, floats& im)
-{
-    re = hn::MulAdd(splat(gain.imag()), y, hn::NegMulAdd(splat(gain.real()), x, re));
-    im = hn::NegMulAdd(splat(gain.imag()), x, hn::NegMulAdd(splat(gain.real()), y, im));
-}
-
-//! Adds conj(x + jy) * (re + j im) to the totals.
-HWY_INLINE void
-add_inner(floats x, floats y, floats re, floats im, floats& total_re, floats& total_im)
-{
-    total_re = hn::Add(total_re, hn::MulAdd(x, re, hn::Mul(y, im)));
-    total_im = hn::Add(total_im, hn::MulSub(x, im, hn::Mul(y, re)));
+    const complexes point = slice(z);
+    return {hn::NegMulAdd(unknown, point.re, z.re), hn::NegMulAdd(unknown, point.im, z.im)};
 }
 
 template <class Slicer>
-void add_costs(Slicer slice,
-               const observation& seen,
-               observation::run run,
-               const gr_complex* gains,
-               int count,
-               float* out)
+HWY_INLINE void add_costs(Slicer slice,
+                          const observation& seen,
+                          observation::run run,
+                          const gr_complex* gains,
+                          int count,
+                          float* out)
 {
     for (int g = 0; g < count; ++g) {
+        const complexes gain = splat_complex(gains[g]);
         floats total = splat(0);
-        for (int n = run.first; n < run.end; n += lane_count()) {
-            floats re = load(&seen.values.re[n]), im = load(&seen.values.im[n]);
-            subtract_product(gains[g], load(&seen.pulse.re[n]), load(&seen.pulse.im[n]), re, im);
-            subtract_point(slice, &seen.unknown[n], re, im);
-            total = hn::MulAdd(norm(re, im), load(&seen.weight[n]), total);
+        for (int n = run.first; n < run.end; n += lane_count) {
+            const complexes rest = minus_product(load(seen.values, n), gain, load(seen.pulse, n));
+            total = hn::MulAdd(norm(less_point(slice, load(&seen.unknown[n]), rest)),
+                               load(&seen.weight[n]), total);
         }
         out[g] += sum(total);
     }
 }
 
+//! Adds to the products with the pulse and its slope, and returns the cost.
 template <class Slicer>
-void add_gradient(Slicer slice,
-                  const observation& seen,
-                  observation::run run,
-                  gr_complex pulse_gain,
-                  gr_complex slope_gain,
-                  gradient& out)
+HWY_INLINE floats add_gradient(Slicer slice,
+                               const observation& seen,
+                               observation::run run,
+                               complexes pulse_gain,
+                               complexes slope_gain,
+                               complexes& along_pulse,
+                               complexes& along_slope)
 {
-    floats cost = splat(0), pulse_re = cost, pulse_im = cost, slope_re = cost, slope_im = cost;
-    for (int n = run.first; n < run.end; n += lane_count()) {
-        floats re = load(&seen.values.re[n]), im = load(&seen.values.im[n]);
-        const floats px = load(&seen.pulse.re[n]), py = load(&seen.pulse.im[n]);
-        const floats sx = load(&seen.slope.re[n]), sy = load(&seen.slope.im[n]);
-        subtract_product(pulse_gain, px, py, re, im);
-        subtract_product(slope_gain, sx, sy, re, im);
-        subtract_point(slice, &seen.unknown[n], re, im);
+    floats cost = splat(0);
+    for (int n = run.first; n < run.end; n += lane_count) {
+        const complexes pulse = load(seen.pulse, n), slope = load(seen.slope, n);
+        const complexes rest = minus_product(minus_product(load(seen.values, n), pulse_gain, pulse),
+                                             slope_gain, slope);
+        const complexes error = less_point(slice, load(&seen.unknown[n]), rest);
         const floats weight = load(&seen.weight[n]);
-        cost = hn::MulAdd(norm(re, im), weight, cost);
-        re = hn::Mul(re, weight), im = hn::Mul(im, weight);
-        add_inner(px, py, re, im, pulse_re, pulse_im);
-        add_inner(sx, sy, re, im, slope_re, slope_im);
+        cost = hn::MulAdd(norm(error), weight, cost);
+        along_pulse = along_pulse + conj_times(pulse, weight * error);
+        along_slope = along_slope + conj_times(slope, weight * error);
     }
-    const float total = sum(cost);
-    out.cost += total;
-    out.sliced_cost += run.points ? total : 0;
-    out.pulse += gr_complex(sum(pulse_re), sum(pulse_im));
-    out.slope += gr_complex(sum(slope_re), sum(slope_im));
+    return cost;
 }
 
 template <class Slicer>
 float decide_with(Slicer slice,
-                  const split_vector& values,
                   const split_vector& known,
                   const float* unknown,
-                  const float* weight,
-                  split_vector& decided)
+                  equalised_symbol& symbol)
 {
     floats total = splat(0);
-    for (int n = 0; n < values.size(); n += lane_count()) {
-        const floats re = load(&values.re[n]), im = load(&values.im[n]);
-        floats point_re, point_im;
-        slice(re, im, point_re, point_im);
-        point_re = hn::MulAdd(point_re, load(unknown + n), load(&known.re[n]));
-        point_im = hn::MulAdd(point_im, load(unknown + n), load(&known.im[n]));
-        store(point_re, &decided.re[n]);
-        store(point_im, &decided.im[n]);
-        total =
-            hn::MulAdd(norm(hn::Sub(re, point_re), hn::Sub(im, point_im)), load(weight + n), total);
+    for (int n = 0, count = known.size(); n < count; n += lane_count) {
+        const complexes value = load(symbol.values, n);
+        const complexes point = load(unknown + n) * slice(value) + load(known, n);
+        store(point, symbol.decided, n);
+        total = hn::MulAdd(norm(value - point), load(&symbol.weight[n]), total);
     }
     return sum(total);
 }
@@ -127,25 +98,61 @@ void misfit_costs(const observation& seen, const gr_complex* gains, int count, f
             add_costs(no_slicer{}, seen, run, gains, count, out);
 }
 
-gradient misfit_gradient(const observation& seen, gr_complex pulse_gain, gr_complex slope_gain)
+misfit::gradient misfit_gradient(const observation& seen, const gr_complex& gain, float shift)
 {
-    gradient out;
+    const complexes pulse_gain = splat_complex(gain), slope_gain = splat(shift) * pulse_gain;
+    floats sliced = splat(0), loose = sliced;
+    complexes pulse = splat_complex(0), slope = pulse;
     for (const observation::run run : seen.runs)
         if (run.points)
-            RADCOM_WITH_SLICER(*run.points, add_gradient, seen, run, pulse_gain, slope_gain, out);
+            sliced += RADCOM_WITH_SLICER(*run.points, add_gradient, seen, run, pulse_gain,
+                                         slope_gain, pulse, slope);
         else
-            add_gradient(no_slicer{}, seen, run, pulse_gain, slope_gain, out);
-    return out;
+            loose += add_gradient(no_slicer{}, seen, run, pulse_gain, slope_gain, pulse, slope);
+    return {sum(sliced + loose), sum(sliced), sum(pulse), sum(slope)};
+}
+
+misfit::curvature misfit_curvature(const observation& seen)
+{
+    floats pulses = splat(0), slopes = pulses;
+    complexes overlap = splat_complex(0);
+    for (int n = 0, count = seen.values.size(); n < count; n += lane_count) {
+        const complexes pulse = load(seen.pulse, n), slope = load(seen.slope, n);
+        const floats weight = load(&seen.weight[n]);
+        pulses += weight * norm(pulse), slopes += weight * norm(slope);
+        overlap = overlap + weight * conj_times(pulse, slope);
+    }
+    return {sum(pulses) + 1e-12f, sum(slopes) + 1e-12f, sum(overlap)};
+}
+
+misfit::first_guess misfit_guess(const observation& seen)
+{
+    floats information = splat(0), exposure = information, shift = information;
+    complexes match = splat_complex(0);
+    for (const observation::run run : seen.runs) {
+        const float distance = run.points ? run.points->min_distance() : 1;
+        const floats closeness = splat(1 / (distance * distance));
+        for (int n = run.first; n < run.end; n += lane_count) {
+            const complexes pulse = load(seen.pulse, n);
+            const floats unknown = load(&seen.unknown[n]) * load(&seen.weight[n]);
+            const floats weight = load(&seen.weight[n]) / (splat(1) + unknown), size = norm(pulse);
+            match = match + weight * conj_times(pulse, load(seen.values, n));
+            information += weight * size;
+            exposure += unknown * size;
+            shift += closeness * unknown * size * size;
+        }
+    }
+    const float total = sum(information) + 1e-12f;
+    return {sum(match) / total, 1 / std::sqrt(total),
+            std::sqrt((sum(exposure) + 1e-12f) / (sum(shift) + 1e-24f))};
 }
 
 float misfit_decide(const alphabet& points,
-                    const split_vector& values,
                     const split_vector& known,
                     const float* unknown,
-                    const float* weight,
-                    split_vector& decided)
+                    equalised_symbol& symbol)
 {
-    return RADCOM_WITH_SLICER(points, decide_with, values, known, unknown, weight, decided);
+    return RADCOM_WITH_SLICER(points, decide_with, known, unknown, symbol);
 }
 
 } // namespace gr::radcom::HWY_NAMESPACE
@@ -157,6 +164,8 @@ namespace gr::radcom
 
 HWY_EXPORT(misfit_costs);
 HWY_EXPORT(misfit_gradient);
+HWY_EXPORT(misfit_curvature);
+HWY_EXPORT(misfit_guess);
 HWY_EXPORT(misfit_decide);
 
 void misfit::costs(const observation& seen, const gr_complex* gains, int count, float* out)
@@ -164,20 +173,27 @@ void misfit::costs(const observation& seen, const gr_complex* gains, int count, 
     HWY_DYNAMIC_DISPATCH(misfit_costs)(seen, gains, count, out);
 }
 
-misfit::gradient
-misfit::evaluate(const observation& seen, gr_complex pulse_gain, gr_complex slope_gain)
+misfit::gradient misfit::evaluate(const observation& seen, const gr_complex& gain, float shift)
 {
-    return HWY_DYNAMIC_DISPATCH(misfit_gradient)(seen, pulse_gain, slope_gain);
+    return HWY_DYNAMIC_DISPATCH(misfit_gradient)(seen, gain, shift);
+}
+
+misfit::curvature misfit::measure_curvature(const observation& seen)
+{
+    return HWY_DYNAMIC_DISPATCH(misfit_curvature)(seen);
+}
+
+misfit::first_guess misfit::guess(const observation& seen)
+{
+    return HWY_DYNAMIC_DISPATCH(misfit_guess)(seen);
 }
 
 float misfit::decide(const alphabet& points,
-                     const split_vector& values,
                      const split_vector& known,
                      const float* unknown,
-                     const float* weight,
-                     split_vector& decided)
+                     equalised_symbol& symbol)
 {
-    return HWY_DYNAMIC_DISPATCH(misfit_decide)(points, values, known, unknown, weight, decided);
+    return HWY_DYNAMIC_DISPATCH(misfit_decide)(points, known, unknown, symbol);
 }
 
 } // namespace gr::radcom

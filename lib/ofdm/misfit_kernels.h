@@ -3,6 +3,7 @@
 #pragma once
 
 #include "constellation/alphabet.h"
+#include "ofdm/tracker_kernels.h"
 
 namespace gr::radcom::misfit
 {
@@ -29,18 +30,32 @@ struct gradient {
     gr_complex slope = 0;
 };
 
+//! Weighted products of the pulse and its slope.
+struct curvature {
+    float pulse = 0, slope = 0;
+    gr_complex overlap = 0;
+};
+
+struct first_guess {
+    gr_complex gain; //!< By least squares, with the unknown points taken as Gaussian noise.
+    float deviation; //!< Of that gain.
+    float period;    //!< A change of gain that moves the pulse's subcarriers by one point.
+};
+
 //! The cost of each of `count` gains.
 void costs(const observation& seen, const gr_complex* gains, int count, float* out);
 
-//! At the model `pulse_gain` * pulse + `slope_gain` * slope.
-gradient evaluate(const observation& seen, gr_complex pulse_gain, gr_complex slope_gain);
+//! At the model gain * (pulse + shift * slope).
+gradient evaluate(const observation& seen, const gr_complex& gain, float shift);
 
-//! Writes known + unknown * nearest point, and returns the weighted squared error.
+curvature measure_curvature(const observation& seen);
+
+first_guess guess(const observation& seen);
+
+//! Decides known + unknown * nearest point, and returns the weighted squared error.
 float decide(const alphabet& points,
-             const split_vector& values,
              const split_vector& known,
              const float* unknown,
-             const float* weight,
-             split_vector& decided);
+             equalised_symbol& symbol);
 
 } // namespace gr::radcom::misfit

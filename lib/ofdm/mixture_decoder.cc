@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/mixture_decoder.h"
 
+#include <numeric>
 #include <string_view>
 #include <unordered_map>
 
@@ -41,7 +42,9 @@ mixture_decoder::mixture_decoder(const interference_model& model)
     require(in_range(model),
             "gains and interference must be finite, and at most 160 dB above the noise");
 
-    for (const gr_complex gain : model.gains) {
+    order_subcarriers(model);
+    for (const int source : d_sources) {
+        const gr_complex gain = model.gains[source];
         const float weight = power(gain) / d_noise_variance;
         // A dead subcarrier says nothing of its point, but still tells hypotheses apart.
         const bool dead = weight < min_gain_power;
@@ -50,7 +53,25 @@ mixture_decoder::mixture_decoder(const interference_model& model)
                                        : gr_complex(1. / gr_complexd(gain)));
     }
     d_received.resize(positions());
+    d_word.resize(positions());
     fill_table(model);
+}
+
+// The subcarriers with the most interference go first, since they rule out hypotheses soonest.
+void mixture_decoder::order_subcarriers(const interference_model& model)
+{
+    std::vector<float> energy(d_subcarriers);
+    for (size_t n = 0; n < model.interference.size(); n += positions())
+        for (int k = 0; k < d_subcarriers; ++k)
+            for (int symbol = 0; symbol < d_symbols; ++symbol)
+                energy[k] += power(model.interference[n + k * d_symbols + symbol]);
+    std::vector<int> order(d_subcarriers);
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](int a, int b) { return energy[a] > energy[b]; });
+    for (const int k : order)
+        for (int symbol = 0; symbol < d_symbols; ++symbol)
+            d_sources.push_back(k * d_symbols + symbol);
 }
 
 // Identical hypotheses, such as pulses inside the prefix, share one lane and add their priors.
@@ -83,7 +104,7 @@ void mixture_decoder::fill_table(const interference_model& model)
         const gr_complex* row = rows[std::min(d, count - 1)];
         float* entry = &d_table[size_t(d / simd_group) * positions() * 2 * simd_group];
         for (int p = 0; p < positions(); ++p, entry += 2 * simd_group) {
-            const gr_complex value = row[p] * d_inverse_gains[p];
+            const gr_complex value = row[d_sources[p]] * d_inverse_gains[p];
             entry[d % simd_group] = value.real();
             entry[d % simd_group + simd_group] = value.imag();
         }
@@ -93,10 +114,12 @@ void mixture_decoder::fill_table(const interference_model& model)
 bool mixture_decoder::equalise(const gr_complex* y)
 {
     d_weights = d_gain_weights;
+    const float limit = max_power * d_noise_variance;
     bool whole = true;
     for (int p = 0; p < positions(); ++p) {
-        d_received[p] = y[p] * d_inverse_gains[p];
-        if (!(power(y[p]) / d_noise_variance <= max_power))
+        const gr_complex value = y[d_sources[p]];
+        d_received[p] = value * d_inverse_gains[p];
+        if (!(power(value) <= limit))
             d_received[p] = d_weights[p] = 0, whole = false;
     }
     return whole;
@@ -179,12 +202,14 @@ bool mixture_decoder::decode(const gr_complex* y,
         const int best = keep_likely(d_margin);
         for (int n = 0; n < group.count; ++n) {
             const float* entry = frame.entry(best / simd_group, group[n]) + best % simd_group;
-            word[group[n]] =
+            d_word[group[n]] =
                 d_points.nearest(d_received[group[n]] - gr_complex(entry[0], entry[simd_group]));
         }
         if (std::count_if(d_mass.begin(), d_mass.end(), [](float mass) { return mass > 0; }) > 1)
-            proven &= d_search.run(frame, group, d_likely_blocks, d_mass, max_nodes, word);
+            proven &= d_search.run(frame, group, d_likely_blocks, d_mass, max_nodes, d_word.data());
     }
+    for (int p = 0; p < positions(); ++p)
+        word[d_sources[p]] = d_word[p];
     return proven;
 }
 
@@ -211,7 +236,7 @@ void mixture_decoder::soft_bits(const gr_complex* y, ofdm_method method, float* 
                 double odds[2] = {1e-30, 1e-30};
                 for (int m = 0; m < d_points.size(); ++m)
                     odds[m >> (bits - 1 - bit) & 1] += posterior[m];
-                llr[size_t(group[n]) * bits + bit] =
+                llr[size_t(d_sources[group[n]]) * bits + bit] =
                     std::clamp(float(std::log(odds[1] / odds[0])), -max_llr, max_llr);
             }
         }

@@ -39,6 +39,7 @@ public:
     void soft_bits(const gr_complex* y, ofdm_method method, float* llr);
 
 private:
+    void order_subcarriers(const interference_model& model);
     void fill_table(const interference_model& model);
     bool equalise(const gr_complex* y);
     mixture::frame current_frame() const;
@@ -51,6 +52,8 @@ private:
     int d_subcarriers, d_symbols, d_blocks = 0;
     float d_noise_variance;
     float d_margin = 0; //!< Hypotheses this many nats behind the best cannot change a float sum.
+    std::vector<int> d_sources; //!< For each position here, the caller's.
+    std::vector<int32_t> d_word;
     std::vector<gr_complex> d_inverse_gains, d_received;
     std::vector<float> d_gain_weights, d_weights, d_table, d_prior_costs;
 

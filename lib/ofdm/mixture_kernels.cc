@@ -19,22 +19,18 @@ using mixture::frame;
 using mixture::group;
 
 //! What is left at `position` once the lanes' interference is taken away.
-HWY_INLINE void cleaned(const frame& y, int block, int position, int lane, floats& re, floats& im)
+HWY_INLINE complexes cleaned(const frame& y, int block, int position, int lane)
 {
     const float* entry = y.entry(block, position) + lane;
-    re = hn::Sub(splat(y.received[position].real()), load(entry));
-    im = hn::Sub(splat(y.received[position].imag()), load(entry + simd_group));
+    return splat_complex(y.received[position]) - complexes{load(entry), load(entry + simd_group)};
 }
 
-//! How much further (re, im) is from `point` than from its nearest point, squared and weighted.
+//! How much further z is from `point` than from its nearest point, squared and weighted.
 //! The factored form keeps its precision far outside the constellation.
-HWY_INLINE floats
-excess(floats re, floats im, floats near_re, floats near_im, gr_complex point, float weight)
+HWY_INLINE floats excess(complexes z, complexes near, gr_complex point, float weight)
 {
-    const floats x = splat(point.real()), y = splat(point.imag());
-    const floats real = hn::Mul(hn::Sub(near_re, x), hn::Add(hn::Sub(re, x), hn::Sub(re, near_re)));
-    const floats imag = hn::Mul(hn::Sub(near_im, y), hn::Add(hn::Sub(im, y), hn::Sub(im, near_im)));
-    return hn::Max(hn::Mul(hn::Add(real, imag), splat(weight)), splat(0));
+    const complexes x = splat_complex(point);
+    return hn::Max(conj_times(near - x, (z - x) + (z - near)).re * splat(weight), splat(0));
 }
 
 //! exp(-cost), and 0 where that would come near the slow subnormal numbers.
@@ -44,13 +40,11 @@ HWY_INLINE floats likelihood(floats cost)
                               hn::Exp(lanes(), hn::Neg(hn::Min(cost, splat(43)))));
 }
 
-HWY_INLINE floats
-total_likelihood(const frame& y, int position, floats re, floats im, floats near_re, floats near_im)
+HWY_INLINE floats total_likelihood(const frame& y, int position, complexes z, complexes near)
 {
     floats total = splat(0);
     for (const gr_complex point : y.points.points())
-        total = hn::Add(total,
-                        likelihood(excess(re, im, near_re, near_im, point, y.weights[position])));
+        total = hn::Add(total, likelihood(excess(z, near, point, y.weights[position])));
     return hn::Max(total, splat(1));
 }
 
@@ -60,17 +54,14 @@ float nearest_costs(
 {
     constexpr int between_checks = 32;
     float lowest = INFINITY;
-    for (int lane = 0; lane < simd_group; lane += lane_count()) {
+    for (int lane = 0; lane < simd_group; lane += lane_count) {
         floats total = load(costs + lane);
         for (int from = 0; from < positions.count && least(total) <= limit;
              from += between_checks) {
             floats part = splat(0);
             for (int n = from; n < std::min(positions.count, from + between_checks); ++n) {
-                floats re, im, near_re, near_im;
-                cleaned(y, block, positions[n], lane, re, im);
-                slice(re, im, near_re, near_im);
-                part = hn::MulAdd(norm(hn::Sub(re, near_re), hn::Sub(im, near_im)),
-                                  splat(y.weights[positions[n]]), part);
+                const complexes z = cleaned(y, block, positions[n], lane), near = slice(z);
+                part = hn::MulAdd(norm(z - near), splat(y.weights[positions[n]]), part);
             }
             total = hn::Add(total, part);
         }
@@ -83,16 +74,13 @@ float nearest_costs(
 template <class Slicer>
 void marginal_costs(Slicer slice, const frame& y, group positions, int block, float* costs)
 {
-    for (int lane = 0; lane < simd_group; lane += lane_count()) {
+    for (int lane = 0; lane < simd_group; lane += lane_count) {
         floats total = load(costs + lane);
         for (int n = 0; n < positions.count; ++n) {
-            floats re, im, near_re, near_im;
-            cleaned(y, block, positions[n], lane, re, im);
-            slice(re, im, near_re, near_im);
-            const floats all = total_likelihood(y, positions[n], re, im, near_re, near_im);
-            total =
-                hn::Add(total, hn::MulSub(norm(hn::Sub(re, near_re), hn::Sub(im, near_im)),
-                                          splat(y.weights[positions[n]]), hn::Log(lanes(), all)));
+            const complexes z = cleaned(y, block, positions[n], lane), near = slice(z);
+            const floats all = total_likelihood(y, positions[n], z, near);
+            total = hn::Add(total, hn::MulSub(norm(z - near), splat(y.weights[positions[n]]),
+                                              hn::Log(lanes(), all)));
         }
         store(total, costs + lane);
     }
@@ -108,12 +96,9 @@ bool prefer(Slicer slice,
 {
     const float apart = 0.25f * y.points.min_distance() * y.points.min_distance();
     for (const int block : blocks)
-        for (int lane = 0; lane < simd_group; lane += lane_count(), mass += lane_count()) {
-            floats re, im, near_re, near_im;
-            cleaned(y, block, position, lane, re, im);
-            slice(re, im, near_re, near_im);
-            const floats gap = norm(hn::Sub(near_re, splat(y.points[point].real())),
-                                    hn::Sub(near_im, splat(y.points[point].imag())));
+        for (int lane = 0; lane < simd_group; lane += lane_count, mass += lane_count) {
+            const complexes z = cleaned(y, block, position, lane), near = slice(z);
+            const floats gap = norm(near - splat_complex(y.points[point]));
             if (!hn::AllFalse(lanes(),
                               hn::And(hn::Gt(gap, splat(apart)), hn::Gt(load(mass), splat(0)))))
                 return false;
@@ -133,18 +118,15 @@ bool factors_of(Slicer slice,
     floats lowest = splat(INFINITY);
     int count = 0;
     for (const int block : blocks)
-        for (int lane = 0; lane < simd_group; lane += lane_count(), count += lane_count()) {
-            floats re, im, near_re, near_im;
-            cleaned(y, block, position, lane, re, im);
-            slice(re, im, near_re, near_im);
-            const floats cost =
-                excess(re, im, near_re, near_im, y.points[point], y.weights[position]);
+        for (int lane = 0; lane < simd_group; lane += lane_count, count += lane_count) {
+            const complexes z = cleaned(y, block, position, lane), near = slice(z);
+            const floats cost = excess(z, near, y.points[point], y.weights[position]);
             lowest = hn::Min(lowest, cost);
             store(cost, factors + count);
         }
     if (least(lowest) > limit)
         return false;
-    for (int n = 0; n < count; n += lane_count())
+    for (int n = 0; n < count; n += lane_count)
         store(likelihood(load(factors + n)), factors + n);
     return true;
 }
@@ -153,14 +135,11 @@ template <class Slicer>
 void posterior_of(
     Slicer slice, const frame& y, int position, int block, const float* mass, float* posterior)
 {
-    for (int lane = 0; lane < simd_group; lane += lane_count()) {
-        floats re, im, near_re, near_im;
-        cleaned(y, block, position, lane, re, im);
-        slice(re, im, near_re, near_im);
-        const floats share =
-            hn::Div(load(mass + lane), total_likelihood(y, position, re, im, near_re, near_im));
+    for (int lane = 0; lane < simd_group; lane += lane_count) {
+        const complexes z = cleaned(y, block, position, lane), near = slice(z);
+        const floats share = hn::Div(load(mass + lane), total_likelihood(y, position, z, near));
         for (int m = 0; m < y.points.size(); ++m) {
-            const floats cost = excess(re, im, near_re, near_im, y.points[m], y.weights[position]);
+            const floats cost = excess(z, near, y.points[m], y.weights[position]);
             posterior[m] += sum(hn::Mul(share, likelihood(cost)));
         }
     }
@@ -202,7 +181,7 @@ void add_posterior(const frame& y, int position, int block, const float* mass, f
 float scale_mass(const float* a, const float* b, int count, float* product)
 {
     floats total = splat(0);
-    for (int n = 0; n < count; n += lane_count()) {
+    for (int n = 0; n < count; n += lane_count) {
         floats value = hn::Mul(load(a + n), load(b + n));
         value = hn::IfThenElseZero(hn::Gt(value, splat(1e-18f)), value);
         store(value, product + n);
@@ -210,8 +189,6 @@ float scale_mass(const float* a, const float* b, int count, float* product)
     }
     return sum(total);
 }
-
-const char* vector_target() { return hwy::TargetName(HWY_TARGET); }
 
 } // namespace gr::radcom::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -226,7 +203,6 @@ HWY_EXPORT(all_prefer);
 HWY_EXPORT(point_factors);
 HWY_EXPORT(add_posterior);
 HWY_EXPORT(scale_mass);
-HWY_EXPORT(vector_target);
 
 float mixture::add_nearest_costs(
     const frame& y, group positions, int block, float limit, float* costs)
@@ -265,8 +241,6 @@ float mixture::scale_mass(const float* a, const float* b, int count, float* prod
 {
     return HWY_DYNAMIC_DISPATCH(scale_mass)(a, b, count, product);
 }
-
-const char* mixture::vector_target() { return HWY_DYNAMIC_DISPATCH(vector_target)(); }
 
 } // namespace gr::radcom
 #endif

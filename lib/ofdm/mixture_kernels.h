@@ -56,7 +56,4 @@ void add_posterior(const frame& y, int position, int block, const float* mass, f
 //! Writes a * b to `product`, and returns its sum. `count` is a multiple of `simd_group`.
 float scale_mass(const float* a, const float* b, int count, float* product);
 
-//! The instruction set that the vector kernels run on.
-const char* vector_target();
-
 } // namespace gr::radcom::mixture

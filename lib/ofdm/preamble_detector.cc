@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/preamble_detector.h"
 
+#include "common/vector_math.h"
+
 #include <gnuradio/fft/window.h>
 
 namespace gr::radcom
@@ -59,8 +61,20 @@ void preamble_detector::scan(const sample_history& samples,
     for (int n = 0; n < d_span; ++n)
         total += d_products[n];
     const float threshold = period_threshold * period_threshold * d_span * d_span;
+    constexpr int stride = 8;
+    const float far_below = period_threshold * d_span - 2 * stride;
     const int training = frame_format::training_symbols * d_format.symbol_length();
     for (int n = 0; n < count; ++n) {
+        // The sum moves by at most 2 a sample, so from far below the threshold it can take strides.
+        while (!d_peak && power(total) < far_below * far_below && n + stride < count) {
+            float step_re = 0, step_im = 0;
+#pragma omp simd reduction(+ : step_re, step_im)
+            for (int k = 0; k < stride; ++k) {
+                step_re += product_re[n + k] - product_re[n + k - d_span];
+                step_im += product_im[n + k] - product_im[n + k - d_span];
+            }
+            total += gr_complex(step_re, step_im), n += stride;
+        }
         total += d_products[d_span + n] - d_products[n];
         const int64_t start = d_position + n + 1 - training;
         if (power(total) > (d_peak ? power(d_peak->correlation) : threshold)) {
@@ -97,7 +111,8 @@ float preamble_detector::fold(const gr_complex* samples, gr_complex dc, double f
     d_powers.resize(2 * size);
     for (int n = 0; n < 2 * size; ++n)
         d_powers[n] = power(d_periods[n] = samples[n] - dc);
-    const float mean_power = median(d_powers) / std::log(2.f), limit = 4 * mean_power;
+    const float mean_power = median(d_powers.data(), 2 * size) / std::log(2.f),
+                limit = 4 * mean_power;
     for (gr_complex& sample : d_periods)
         if (power(sample) > limit)
             sample *= limit / power(sample);
@@ -157,7 +172,7 @@ int preamble_detector::echo_centre(int shift)
         d_powers[delay + size / 2] = echo(delay);
         peak = echo(delay) > echo(peak) ? delay : peak;
     }
-    const float floor = 6 * median(d_powers);
+    const float floor = 6 * median(d_powers.data(), size);
     const int reach = std::min(prefix, size / 2 - 1);
 
     // An echo costs its overhang beyond the prefix, and a little for being off centre at all.

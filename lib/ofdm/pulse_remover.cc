@@ -39,7 +39,7 @@ void pulse_remover::admit(const std::deque<pulse_estimate>& found)
         const pulse_estimate pulse =
             d_fitter.fit(*d_shape, d_grid.at(start.first()), start, false).pulse;
         d_grid.subtract(d_fitter.fitted().data(),
-                        {pulse.first(), pulse.first() + d_shape->length()}, 1);
+                        {pulse.first(), pulse.first() + d_shape->length()}, pulse.gain);
         d_entries.push_back({pulse, 0, {}});
     }
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/pulse_search.h"
 
+#include "common/vector_math.h"
 #include "ofdm/mixture_decoder.h"
 
 namespace gr::radcom
@@ -69,12 +70,16 @@ void pulse_search::open(const pulse_template& shape, frame_grid::range where)
         const int symbol = int(d_symbols.begin) + n, at = n * slots;
         const equalised_symbol& seen = d_grid.decide(symbol);
         const split_vector& known = format.known(symbol);
-#pragma omp simd
-        for (int slot = 0; slot < slots; ++slot)
-            d_seen.values.set(at + slot, seen.values[slot] - known[slot]);
+        std::transform(seen.values.re.begin(), seen.values.re.end(), known.re.begin(),
+                       &d_seen.values.re[at], std::minus{});
+        std::transform(seen.values.im.begin(), seen.values.im.end(), known.im.begin(),
+                       &d_seen.values.im[at], std::minus{});
         std::copy_n(seen.weight.data(), slots, &d_seen.weight[at]);
         std::copy_n(format.unknown(symbol).data(), slots, &d_seen.unknown[at]);
-        d_seen.runs.push_back({&format.points(symbol), at, at + slots});
+        if (n > 0 && d_seen.runs.back().points == &format.points(symbol))
+            d_seen.runs.back().end += slots;
+        else
+            d_seen.runs.push_back({&format.points(symbol), at, at + slots});
         d_inverses[n] = seen.inverse;
         d_cost_without += seen.misfit;
     }
@@ -100,7 +105,7 @@ void pulse_search::linearise(const pulse_estimate& at)
         int next = 0;
         for (int n = 0; n < d_symbols.size(); ++n, next += d_slots.size()) {
             d_grid.transform(int(d_symbols.begin) + n, samples->data(), where, d_slots);
-            multiply(d_slots, d_inverses[n], *out, next);
+            multiply_split(d_slots, d_inverses[n], *out, next);
         }
         for (const frame_grid::range gap : d_loose)
             for (int64_t n = gap.begin; n < gap.end; ++n)
@@ -108,49 +113,21 @@ void pulse_search::linearise(const pulse_estimate& at)
                          n >= where.begin && n < where.end ? (*samples)[n - where.begin] : 0);
     }
 
-    float pulse = 1e-12f, slope = 1e-12f, re = 0, im = 0;
-#pragma omp simd reduction(+ : pulse, slope, re, im)
-    for (int n = 0; n < d_seen.values.size(); ++n) {
-        const float weight = d_seen.weight[n];
-        const float px = d_seen.pulse.re[n], py = d_seen.pulse.im[n];
-        const float sx = d_seen.slope.re[n], sy = d_seen.slope.im[n];
-        pulse += weight * (px * px + py * py);
-        slope += weight * (sx * sx + sy * sy);
-        re += weight * (px * sx + py * sy);
-        im += weight * (px * sy - py * sx);
-    }
-    d_pulse_energy = pulse, d_slope_energy = slope, d_overlap = {re, im};
+    d_energy = misfit::measure_curvature(d_seen);
 }
 
-// The grid is centred on the least-squares gain, which takes unknown points as Gaussian noise.
 void pulse_search::list_gains()
 {
-    float re = 0, im = 0, information = 1e-12f, exposure = 1e-12f, shift = 0;
-    for (const misfit::observation::run run : d_seen.runs) {
-        float run_shift = 0;
-#pragma omp simd reduction(+ : re, im, information, exposure, run_shift)
-        for (int n = run.first; n < run.end; ++n) {
-            const float unknown = d_seen.unknown[n] * d_seen.weight[n];
-            const float weight = d_seen.weight[n] / (1 + unknown);
-            const float px = d_seen.pulse.re[n], py = d_seen.pulse.im[n];
-            const float size = px * px + py * py;
-            re += weight * (px * d_seen.values.re[n] + py * d_seen.values.im[n]);
-            im += weight * (px * d_seen.values.im[n] - py * d_seen.values.re[n]);
-            information += weight * size;
-            exposure += unknown * size;
-            run_shift += unknown * size * size;
-        }
-        if (run.points)
-            shift += run_shift / (run.points->min_distance() * run.points->min_distance());
-    }
-    const gr_complex centre = gr_complex(re, im) / information;
-    const float radius = grid_reach / std::sqrt(information);
-    const float spacing =
-        std::max(grid_step * std::sqrt(exposure / (shift + 1e-24f)), radius / lattice_radius);
-    d_gains.assign(1, centre);
-    for (size_t n = 1; n < d_lattice.size() && power(spacing * d_lattice[n]) <= radius * radius;
-         ++n)
-        d_gains.push_back(centre + spacing * d_lattice[n]);
+    const auto [centre, deviation, period] = misfit::guess(d_seen);
+    const float radius = grid_reach * deviation;
+    const float spacing = std::max(grid_step * period, radius / lattice_radius);
+    const float reach = radius / spacing;
+    size_t count = 1;
+    while (count < d_lattice.size() && power(d_lattice[count]) <= reach * reach)
+        ++count;
+    d_gains.resize(count);
+    for (size_t n = 0; n < count; ++n)
+        d_gains[n] = centre + spacing * d_lattice[n];
 }
 
 // Gauss-Newton on the model gain * (pulse + shift * slope), deciding the points anew each step.
@@ -159,14 +136,14 @@ pulse_search::hypothesis pulse_search::descend(gr_complex gain) const
     float shift = 0;
     misfit::gradient here;
     for (int step = 0; step < max_descent_steps; ++step) {
-        here = misfit::evaluate(d_seen, gain, gain * shift);
+        here = misfit::evaluate(d_seen, gain, shift);
         const float energy =
-            d_pulse_energy + shift * (2 * d_overlap.real() + shift * d_slope_energy);
-        const gr_complex overlap = d_overlap + shift * d_slope_energy;
+            d_energy.pulse + shift * (2 * d_energy.overlap.real() + shift * d_energy.slope);
+        const gr_complex overlap = d_energy.overlap + shift * d_energy.slope;
         const gr_complex along = (here.pulse + shift * here.slope) / energy;
         const float pull = (std::conj(gain) * (here.slope - std::conj(overlap) * along)).real();
         const float stiffness =
-            power(gain) * std::max(d_slope_energy - power(overlap) / energy, 0.f) + 1;
+            power(gain) * std::max(d_energy.slope - power(overlap) / energy, 0.f) + 1;
         const float move = std::clamp(shift + pull / stiffness, -0.7f, 0.7f) - shift;
         const float fall = power(along) * energy + move * (2 * pull - move * stiffness);
         gain += along - gain * move * overlap / energy;
@@ -185,20 +162,19 @@ pulse_search::hypothesis pulse_search::descend(gr_complex gain) const
 bool pulse_search::linear_at(const pulse_estimate& pulse) const
 {
     const auto shift = float(pulse.after(d_centre));
-    return power(pulse.gain) * d_slope_energy * shift * shift * shift * shift < 1;
+    return power(pulse.gain) * d_energy.slope * shift * shift * shift * shift < 1;
 }
 
 void pulse_search::explore(const pulse_estimate& start)
 {
-    if (std::none_of(d_explored.begin(), d_explored.end(), [&](const pulse_estimate& done) {
-            return std::abs(start.after(done)) < 0.3;
-        }))
+    if (std::none_of(d_explored.begin(), d_explored.end(),
+                     [&](const pulse_estimate& done) { return std::abs(start.after(done)) < 0.3; }))
         search_from(start);
 }
 
 void pulse_search::explore_beside(const pulse_estimate& start)
 {
-    const float slope_share = d_slope_energy / d_pulse_energy;
+    const float slope_share = d_energy.slope / d_energy.pulse;
     const double deviation =
         std::min(1 / std::sqrt(2.0 * power(start.gain) * d_shape->energy() * slope_share), 0.6);
     for (const double steps : {-1, 1, -2, 2}) {
@@ -216,7 +192,7 @@ void pulse_search::search_from(pulse_estimate start)
         d_explored.push_back(start);
         linearise(start);
         list_gains();
-        d_costs.assign(d_gains.size(), 0);
+        d_costs.resize(d_gains.size());
         if (d_gains.size() > 1)
             misfit::costs(d_seen, d_gains.data(), int(d_gains.size()), d_costs.data());
 
@@ -260,8 +236,8 @@ void pulse_search::keep(const hypothesis& minimum)
     // Two minima are one if the noise could not tell their pulses apart.
     const auto twin = std::find_if(d_found.begin(), d_found.end(), [&](const hypothesis& other) {
         const auto shift = float(minimum.pulse.after(other.pulse));
-        return power(minimum.pulse.gain - other.pulse.gain) * d_pulse_energy +
-                   power(minimum.pulse.gain) * shift * shift * d_slope_energy <
+        return power(minimum.pulse.gain - other.pulse.gain) * d_energy.pulse +
+                   power(minimum.pulse.gain) * shift * shift * d_energy.slope <
                3;
     });
     if (twin == d_found.end())

@@ -70,8 +70,7 @@ private:
     float d_cost_without = 0;
 
     pulse_estimate d_centre; //!< The delay at which d_seen holds the pulse and its slope.
-    float d_pulse_energy = 0, d_slope_energy = 0;
-    gr_complex d_overlap = 0;
+    misfit::curvature d_energy;
 
     std::vector<gr_complex> d_rendered, d_rendered_slope, d_gains;
     split_vector d_slots;

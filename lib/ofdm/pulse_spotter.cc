@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/pulse_spotter.h"
 
+#include "common/vector_math.h"
+
 namespace gr::radcom
 {
 namespace
@@ -61,20 +63,19 @@ const std::vector<pulse_estimate>& pulse_spotter::suggest(int symbol)
 
     project_errors(symbol);
     d_signal.zero();
-    for (int n = 0; n < window.size(); ++n)
-        d_signal.set(int(window.begin - read.begin) + n, d_window[n]);
+    split(d_window.data(), window.size(), d_signal, int(window.begin - read.begin));
     correlate();
     if (symbol < frame_format::training_symbols) {
         const float best = *std::max_element(d_scores.begin(), d_scores.end());
         const float score = best * d_grid.tracker().noise() / d_energy;
-        pick_peaks(first_sample, score > least_training_score ? 2 : 0, d_suggestions);
+        d_suggestions.clear();
+        if (score > least_training_score)
+            pick_peaks(first_sample, 2, d_suggestions);
         return d_suggestions;
     }
     pick_peaks(first_sample, peaks_from_errors, d_from_errors);
 
-    const gr_complex* samples = d_grid.at(read.begin);
-    for (int n = 0; n < read.size(); ++n)
-        d_signal.set(n, samples[n]);
+    split(d_grid.at(read.begin), read.size(), d_signal, 0);
     correlate();
     pick_peaks(first_sample, peaks_from_samples, d_from_samples);
 
@@ -120,11 +121,14 @@ void pulse_spotter::correlate()
 void pulse_spotter::pick_peaks(int64_t first_sample, size_t count, std::vector<pulse_estimate>& out)
 {
     const int last = int(d_scores.size()) - 1;
-    d_peaks.clear();
-    for (int n = 0; n <= last; ++n)
-        if ((n == 0 || d_scores[n] > d_scores[n - 1]) &&
-            (n == last || d_scores[n] >= d_scores[n + 1]))
-            d_peaks.push_back(n);
+    d_peaks.resize(d_scores.size() + 1);
+    int found = 0;
+    for (int n = 0; n <= last; ++n) {
+        d_peaks[found] = n;
+        found += (n == 0 || d_scores[n] > d_scores[n - 1]) &
+                 (n == last || d_scores[n] >= d_scores[n + 1]);
+    }
+    d_peaks.resize(found);
     count = std::min(count, d_peaks.size());
     std::partial_sort(d_peaks.begin(), d_peaks.begin() + count, d_peaks.end(),
                       [this](int a, int b) { return d_scores[a] > d_scores[b]; });

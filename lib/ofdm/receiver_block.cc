@@ -109,7 +109,7 @@ private:
     {
         pmt::pmt_t fields = pmt::make_dict();
         const auto add = [&fields](const char* key, const pmt::pmt_t& value) {
-            fields = pmt::dict_add(fields, pmt::mp(key), value);
+            fields = pmt::dcons(pmt::cons(pmt::mp(key), value), fields);
         };
         add("counter", pmt::from_long(frame.counter));
         add("start", pmt::from_long(frame.start));

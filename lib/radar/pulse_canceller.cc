@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/pulse_canceller.h"
 
+#include "common/vector_math.h"
+
 #include <volk/volk.h>
 
 namespace gr::radcom
@@ -104,10 +106,8 @@ void pulse_canceller::forget_before(int64_t position)
 void pulse_canceller::match()
 {
     const gr_complex* samples = d_cleaned.at(d_position - d_margin);
-    const gr_complex offset = dc();
     gr_complex* block = d_forward->get_inbuf();
-    for (int n = 0; n < d_block; ++n)
-        block[n] = samples[n] - offset;
+    recentre(samples, dc(), 1, d_block, block);
     d_energy.resize(d_block + 1);
     double total = 0;
     for (int n = 0; n < d_block; ++n)
@@ -136,10 +136,21 @@ void pulse_canceller::cancel_peaks()
     // Below this the FFT's rounding could pass for a pulse in a silent stretch.
     const double rounding = 1e-11 * d_energy[d_block];
     const auto matched = [&](int n) { return std::max(d_matched[0][n], d_matched[1][n]); };
+    // Most of the stream is ruled out a few samples at a time.
+    constexpr int stride = 4;
+    const auto quiet = [&](int n) {
+        const float peak = std::max(std::max(matched(n), matched(n + 1)),
+                                    std::max(matched(n + 2), matched(n + 3)));
+        return peak <= detection_share * (d_energy[n + to] - d_energy[n + from + stride - 1]);
+    };
     const int apart = std::min(core.size(), d_margin);
     gr_complex* block = d_forward->get_inbuf();
 
     for (int n = d_margin; n < d_margin + d_hop; ++n) {
+        if (n % stride == 0 && quiet(n)) {
+            n += stride - 1;
+            continue;
+        }
         const double around = d_energy[n + to] - d_energy[n + from] + rounding;
         const float peak = matched(n);
         if (!(peak > detection_share * around) || matched(n + 1) > peak)
@@ -160,12 +171,9 @@ void pulse_canceller::cancel_peaks()
         const int64_t origin = d_position - d_margin;
         const bool clear = peak > share(tracking_ratio) * around;
         const auto fit = d_fitter.fit(*d_template, block + (start.first() - origin), start, clear);
-        gr_complex* cleaned = d_cleaned.at(fit.pulse.first());
-        gr_complex* working = block + (fit.pulse.first() - origin);
-        for (int k = 0; k < length; ++k) {
-            cleaned[k] -= d_fitter.fitted()[k];
-            working[k] -= d_fitter.fitted()[k];
-        }
+        for (gr_complex* out :
+             {d_cleaned.at(fit.pulse.first()), block + (fit.pulse.first() - origin)})
+            subtract_scaled(d_fitter.fitted().data(), fit.pulse.gain, length, out);
         d_pulses.push_back(fit.pulse);
         if (clear)
             follow_carrier(fit);

@@ -22,7 +22,7 @@ public:
     /*!
      * Refines `start` by Gauss-Newton steps. `samples` points at position start.first(), and may
      * be read from max_shift before that to max_shift past the template's length.
-     * The fitted pulse's samples, gain included, are then in fitted().
+     * The fitted pulse's samples, at a gain of 1, are then in fitted().
      */
     result fit(const pulse_template& shape,
                const gr_complex* samples,
@@ -32,9 +32,7 @@ public:
     const std::vector<gr_complex>& fitted() const { return d_model; }
 
 private:
-    void render(const pulse_template& shape, const result& state);
-
-    std::vector<gr_complex> d_model, d_slope, d_swept, d_residual;
+    std::vector<gr_complex> d_model, d_slope, d_carrier;
 };
 
 } // namespace gr::radcom

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/pulse_renderer.h"
 
+#include "common/vector_math.h"
+
 #include <gnuradio/fft/window.h>
 
 namespace gr::radcom
@@ -30,7 +32,6 @@ float impulse_response(double time)
     return table[below] + float(position - below) * (table[below + 1] - table[below]);
 }
 
-// VOLK 2.5 has this kernel, but its unaligned version makes aligned loads.
 gr_complex weighted_sum(const gr_complex* samples, const float* weights, int count)
 {
     const auto* parts = reinterpret_cast<const float*>(samples);

@@ -1,33 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/pulse_template.h"
 
-#include <array>
+#include "common/vector_math.h"
 
 namespace gr::radcom
 {
-namespace
-{
-
-//! The weighted sum of four neighbouring rows of `count` samples.
-void blend(const gr_complex* rows, int count, const std::array<float, 4>& weights, gr_complex* out)
-{
-    const auto* from = reinterpret_cast<const float*>(rows);
-    auto* to = reinterpret_cast<float*>(out);
-    const int size = 2 * count;
-    const auto [a, b, c, d] = weights;
-#pragma omp simd
-    for (int n = 0; n < size; ++n)
-        to[n] = a * from[n] + b * from[size + n] + c * from[2 * size + n] + d * from[3 * size + n];
-}
-
-} // namespace
 
 pulse_template::pulse_template(const pulse_shape& shape, double offset) : d_offset(offset)
 {
     pulse_renderer::validate(shape);
     require(pulse_renderer::duration(shape) <= max_width,
             "the receiver takes pulses of at most 4096 samples");
-    d_length = pulse_renderer::length(shape);
+    d_length = padded(pulse_renderer::length(shape));
     d_table.resize(size_t(phases + 3) * d_length);
     pulse_renderer renderer;
     std::vector<float> profile(d_length);
@@ -64,15 +48,15 @@ void pulse_template::render(double delay, gr_complex* samples, gr_complex* slope
     const int row = std::clamp(int(delay * phases), 0, phases - 1);
     const float x = float(delay * phases - row);
     const gr_complex* rows = &d_table[size_t(row) * d_length];
-    blend(rows, d_length,
-          {-x * (x - 1) * (x - 2) / 6, (x + 1) * (x - 1) * (x - 2) / 2, -(x + 1) * x * (x - 2) / 2,
-           (x + 1) * x * (x - 1) / 6},
-          samples);
-    if (slope)
-        blend(rows, d_length,
-              {-(3 * x * x - 6 * x + 2) * phases / 6, (3 * x * x - 4 * x - 1) * phases / 2,
-               -(3 * x * x - 2 * x - 2) * phases / 2, (3 * x * x - 1) * phases / 6},
-              slope);
+    const float values[] = {-x * (x - 1) * (x - 2) * (1.f / 6), (x + 1) * (x - 1) * (x - 2) / 2,
+                            -(x + 1) * x * (x - 2) / 2, (x + 1) * x * (x - 1) * (1.f / 6)};
+    blend(rows, d_length, values, samples);
+    if (!slope)
+        return;
+    constexpr float sixth = phases / 6.f, half = phases / 2.f;
+    const float slopes[] = {-(3 * x * x - 6 * x + 2) * sixth, (3 * x * x - 4 * x - 1) * half,
+                            -(3 * x * x - 2 * x - 2) * half, (3 * x * x - 1) * sixth};
+    blend(rows, d_length, slopes, slope);
 }
 
 } // namespace gr::radcom

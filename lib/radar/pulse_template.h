@@ -32,7 +32,7 @@ class pulse_template
 {
 public:
     static constexpr int max_width = 4096;
-    static constexpr int max_length = max_width + 2 * pulse_renderer::spread + 1;
+    static constexpr int max_length = padded(max_width + 2 * pulse_renderer::spread + 1);
 
     //! Indices into the rendered samples, from `begin` up to but not including `end`.
     struct span {
@@ -42,6 +42,7 @@ public:
 
     pulse_template(const pulse_shape& shape, double offset);
 
+    //! A multiple of `simd_group`.
     int length() const { return d_length; }
     double offset() const { return d_offset; }
     //! The carrier's phase is 0 in mid-pulse, so that a new offset leaves a fitted gain nearly as

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include "ofdm/mixture_kernels.h"
+#include "common/vector_math.h"
 
 #include <hwy/targets.h>
 
@@ -13,7 +13,7 @@ PYBIND11_MODULE(_native, module)
     gr::radcom::bind_radar(module);
     gr::radcom::bind_ofdm(module);
 
-    module.def("vector_target", &gr::radcom::mixture::vector_target);
+    module.def("vector_target", &gr::radcom::vector_target);
     module.def("use_portable_code", [](bool portable) {
         hwy::SetSupportedTargetsForTest(portable ? HWY_STATIC_TARGET : 0);
     });
