@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Small blocks that join arrays and Python code to a flowgraph."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -25,14 +26,17 @@ class ArraySource(gr.sync_block):
 
 
 class ArraySink(gr.sync_block):
-    """Keeps what it is given."""
+    """Keeps the first ``limit`` samples that it is given."""
 
-    def __init__(self) -> None:
+    def __init__(self, limit: int = sys.maxsize) -> None:
         super().__init__("array_sink", [np.complex64], None)
         self._parts = [np.empty(0, np.complex64)]
+        self._room = limit
 
     def work(self, inputs: list[ComplexArray], _outputs: Any) -> int:
-        self._parts.append(inputs[0].copy())
+        if self._room:
+            self._parts.append(inputs[0][: self._room].copy())
+            self._room -= len(self._parts[-1])
         return len(inputs[0])
 
     @property

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from .._files import FilePath, check_output
 from . import packets
-from .files import FilePath, check_output, sha256
 
 
 class FileAssembler:
@@ -109,7 +109,7 @@ class FileAssembler:
 
     def _verify(self, sequence: int) -> None:
         assert self.partial is not None
-        self.hash_failed = sha256(partial(os.pread, self._file), self.size) != self._hash
+        self.hash_failed = packets.sha256(partial(os.pread, self._file), self.size) != self._hash
         if self.hash_failed:
             os.ftruncate(self._seen, 0)
             self.received = 0

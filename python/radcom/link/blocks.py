@@ -9,10 +9,10 @@ import pmt
 from gnuradio import gr
 
 from .. import _checks
+from .._files import FilePath
 from .._streams import MessageSink, pdu_bytes
 from . import picture
 from .assembler import FileAssembler
-from .files import FilePath
 from .report import shortfall
 from .sender import FilePackets
 

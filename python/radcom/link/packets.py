@@ -3,6 +3,7 @@
 
 import hashlib
 import zlib
+from collections.abc import Callable
 from typing import NamedTuple
 
 VERSION = 1
@@ -24,6 +25,14 @@ class Packet(NamedTuple):
 
 def packets_per_round(file_size: int, data_bytes: int) -> int:
     return -(-(file_size + HASH_BYTES) // data_bytes)
+
+
+def sha256(read: Callable[[int, int], bytes], size: int) -> bytes:
+    """The hash of ``size`` bytes, taken a piece at a time from ``read(count, offset)``."""
+    digest, piece = hashlib.sha256(), 1 << 18
+    for offset in range(0, size, piece):
+        digest.update(read(min(piece, size - offset), offset))
+    return digest.digest()
 
 
 def pack(packet: Packet) -> bytes:

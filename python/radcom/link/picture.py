@@ -7,7 +7,7 @@ import numpy as np
 
 
 def draw() -> bytes:
-    """A weather radar's screen, as a PNG file of about 100 kB."""
+    """A weather radar's screen, as a PNG file of about 160 kB."""
     from matplotlib import colormaps, image  # Slow to import, and only the demo needs it.
 
     size = 384
@@ -16,7 +16,7 @@ def draw() -> bytes:
     distance, bearing = np.hypot(east, north), np.arctan2(east, north)
 
     # Rain is noise whose power falls steeply with spatial frequency.
-    waves = np.hypot(*np.meshgrid(np.fft.fftfreq(size), np.fft.fftfreq(size))) + 0.008
+    waves = np.hypot(*np.meshgrid(*[np.fft.fftfreq(size, 1.0)] * 2)) + 0.008
     rain = np.fft.ifft2(np.fft.fft2(rng.standard_normal((size, size))) / waves**2).real
     rain = np.clip((rain - rain.mean()) / rain.std() / 2.2, 0, 1)
     afterglow = np.exp(-((0.9 - bearing) % (2 * np.pi)))

@@ -66,4 +66,5 @@ def shortfall(assembler: FileAssembler) -> str:
     gaps = [f"{first}-{end - 1}" for first, end in itertools.islice(assembler.missing(), shown + 1)]
     where = "bytes " + ", ".join(gaps[:shown]) + " and more" * (len(gaps) > shown)
     count = assembler.per_round - assembler.received
-    return f"{count} of {assembler.per_round} packets are missing: {where if gaps else 'the hash'}. {kept}"
+    what = where if gaps else "the hash"
+    return f"{count} of {assembler.per_round} packets are missing: {what}. {kept}"

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from .. import _checks
+from .._files import FilePath
 from . import packets
-from .files import FilePath, sha256
 
 
 class FilePackets:
@@ -30,7 +30,7 @@ class FilePackets:
             self.size = os.fstat(descriptor).st_size
             self._read = partial(os.pread, descriptor)
         _checks.integer("the input's size in bytes", self.size, 0, packets.MAX_FILE_BYTES)
-        self._hash = sha256(self._read, self.size)
+        self._hash = packets.sha256(self._read, self.size)
         self.per_round = packets.packets_per_round(self.size, self._data_bytes)
 
     def packet(self, sequence: int) -> bytes:

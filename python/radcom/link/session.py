@@ -8,11 +8,11 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _checks, channel
+from .._files import FilePath
 from .._scheme import Scheme
 from ..radio import TransceiverBlock
 from . import packets
 from .blocks import FileSinkBlock, FileSourceBlock
-from .files import FilePath
 from .meter import GenieMeter
 from .report import Report, shortfall
 from .schemes import SCHEMES
@@ -48,6 +48,7 @@ class Session(gr.top_block):
             "packet_bytes", packet_bytes, packets.MIN_PACKET_BYTES, scheme.max_packet_bytes
         )
         self._rounds = _checks.integer("rounds", rounds, 1, 1_000_000)
+        self.sample_rate, self.decoder = config.sample_rate, decoder
         self.radio = TransceiverBlock(radio, config.sample_rate, path, real_time=False)
         self.receiver = scheme.receiver(config, decoder, path.radar)
         self._sink = FileSinkBlock(output, quiet=True)
@@ -77,7 +78,7 @@ class Session(gr.top_block):
         ``progress`` is called now and then with the packets that have arrived, and their total.
         """
         assembler, per_round = self._sink._assembler, self._source._packets.per_round
-        fallible = [self._source, self._sink, self._meter, *self._baselines.values()]
+        fallible: list[Any] = [self._source, self._sink, self._meter, *self._baselines.values()]
         ended = threading.Event()
 
         def wait() -> None:

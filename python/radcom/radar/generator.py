@@ -51,7 +51,7 @@ def generate(
 def schedule(train: PulseTrain, sample_rate: float, count: int) -> Schedule:
     """The pulses that start in the first ``count`` samples."""
     native = native_train(train, sample_rate)
-    most = 1e8 * np.mean(train.intervals_s) * sample_rate
+    most = 1e8 * float(np.mean(train.intervals_s)) * sample_rate
     start, width, offset, gain = _native.schedule_pulses(
         native, _checks.integer("count", count, 0, min(most, 1e15))
     )

@@ -84,7 +84,7 @@ def _chips(pulse: Pulse) -> _Values:
 
 
 def _cell_means(pulse: Pulse, chips: _Values, edges: _Times) -> _Values:
-    """Envelope times code, averaged over each cell, so that steps fall exactly where they should."""
+    """Envelope times code, averaged over each cell, so that steps fall exactly in place."""
     knots = pulse.rise_s / 2 + np.linspace(0, pulse.width_s, len(chips) + 1)
     knots[0], knots[-1] = 0, pulse.duration_s
     area = np.concatenate([[0], np.cumsum(chips * np.diff(knots))])

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Gathers the commands, and turns every failure into one line and an exit status."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from .. import __version__
+from . import demo, link
+
+EXIT_NOT_DELIVERED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Runs ``radcom`` with these arguments, or with the program's own."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = _build()(arguments or ["--help"], "radcom", standalone_mode=False)
+    except ValueError as error:
+        _fail(str(error), EXIT_BAD_INPUT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        status = EXIT_NOT_DELIVERED
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        _fail(f"{where}{error.strerror or error}", EXIT_NOT_DELIVERED)
+    except (KeyboardInterrupt, typer.Abort):
+        _fail("interrupted", EXIT_INTERRUPTED)
+    except Exception as error:
+        # Typer's versions disagree on where the class of a usage error lives.
+        if not hasattr(error, "format_message"):
+            raise
+        _fail(error.format_message(), EXIT_BAD_INPUT)
+    sys.exit(status or 0)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print("radcom:", " ".join(message.split("\n")), file=sys.stderr)
+    sys.exit(status)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gr-radcom {__version__}")
+        raise typer.Exit
+
+
+def _build() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+
+    @app.callback()
+    def radcom(
+        version: Annotated[
+            bool,
+            typer.Option(
+                "--version", metavar=" ", callback=_show_version, help="Show the version."
+            ),
+        ] = False,
+    ) -> None:
+        """Radar and communications in one band."""
+
+    for command in (demo, link):
+        command.register(app)
+    return app

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``radcom demo``: a file through a radar, with nothing to set."""
+
+from pathlib import Path
+
+import typer
+
+from .. import _units, channel
+from .._files import check_distinct
+from ..link import picture
+from ..link.schemes import SCHEMES
+from ..link.session import DEFAULT_RADAR_DB, DEFAULT_ROUNDS, Session
+from .link import carry
+from .options import JSON, PATH, SEED, Option, Values, add_command, quantity
+
+_SCHEME = SCHEMES["ofdm"]
+_OPTIONS = [
+    Option("input", PATH, "The file to send. A picture if not set."),
+    Option("out", PATH, "The folder for the received file and the figure.", Path("radcom-demo")),
+    Option("output", PATH, "Another place for the received file."),
+    Option("snr_db", quantity("dB"), "Signal over noise in each sample.", _SCHEME.snr_db),
+    Option("radar_db", quantity("dB"), "A pulse's power over the signal's.", DEFAULT_RADAR_DB),
+    SEED,
+    JSON,
+]
+
+
+def register(app: typer.Typer) -> None:
+    add_command(app, "demo", "Send a picture through a radar, and get it back.", _OPTIONS, _run)
+
+
+def _run(values: Values) -> int:
+    folder, source = values["out"], values["input"]
+    received = values["output"] or folder / f"received{source.suffix if source else '.png'}"
+    figure = folder / "figure.png"
+    check_distinct("the figure", figure, source, received)
+    config = _SCHEME.config()
+    radar = _SCHEME.radar(config)
+    assert radar is not None
+    path = channel.Config(
+        values["snr_db"],
+        radar,
+        values["snr_db"] + values["radar_db"],
+        taps=(1, 0, 0.25j, -0.1),
+        frequency_offset_hz=7e3,
+        clock_offset_ppm=10,
+        dc=0.05,
+        seed=values["seed"],
+    )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"--out is '{folder}', which cannot be made: {error.strerror}") from None
+    session = Session(
+        _SCHEME,
+        source or picture.draw(),
+        received,
+        config,
+        path,
+        decoder=_SCHEME.decoders[0],
+        radio="loopback",
+        rounds=DEFAULT_ROUNDS,
+        packet_bytes=_SCHEME.packet_bytes,
+        compare=True,
+    )
+    if not values["json"]:
+        print(
+            f"Link:  16-QAM OFDM at {_units.show(config.sample_rate, 'S/s')} and "
+            f"{path.snr_db:g} dB SNR, with echoes, DC, and carrier and clock offsets\n"
+            f"Radar: {_units.show(radar.pulses[0].width_s, 's')} every "
+            f"{_units.show(radar.intervals_s[0], 's')}, {values['radar_db']:g} dB above the "
+            "signal\n"
+        )
+    return carry(session, received, figure, as_json=values["json"])

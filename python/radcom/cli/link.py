@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``radcom link``: both ends of a file transfer in one process."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from .._files import check_distinct
+from .._scheme import Scheme
+from ..link.probe import Probe
+from ..link.report import Report
+from ..link.session import DEFAULT_ROUNDS, Session
+from ..study import figures
+from . import channel_options, output, radar_options
+from .options import JSON, NAME, PATH, SEED, WHOLE, Option, Values, add_scheme_commands
+
+
+def register(app: typer.Typer) -> None:
+    add_scheme_commands(app, "link", "Send a file, and receive it again.", _options, _run)
+
+
+def _options(scheme: Scheme) -> list[Option]:
+    return [
+        Option("input", PATH, "The file to send.", required=True),
+        Option("output", PATH, "Appears once the whole file has arrived.", required=True),
+        Option("radio", NAME, "What carries the samples.", "loopback"),
+        Option("decoder", NAME, ", ".join(scheme.decoders) + ".", scheme.decoders[0]),
+        Option("rounds", WHOLE, "Send the file at most this often.", DEFAULT_ROUNDS),
+        Option("packet_bytes", WHOLE, "The length of a packet.", scheme.packet_bytes),
+        Option("no_compare", None, "Leave out the baseline receivers, which is quicker."),
+        Option("figure", PATH, "Save a spectrogram and the constellations here."),
+        SEED,
+        JSON,
+        *radar_options.options("A preset, or none. The scheme's usual radar if not set."),
+        *channel_options.RADAR_LEVEL,
+        *channel_options.options(scheme.snr_db),
+    ]
+
+
+def _run(scheme: Scheme, config: Any, values: Values) -> int:
+    check_distinct("--figure", values["figure"], values["input"], values["output"])
+    radar = radar_options.train(values, scheme.radar(config))
+    session = Session(
+        scheme,
+        values["input"],
+        values["output"],
+        config,
+        channel_options.config(values, scheme.snr_db, radar),
+        decoder=values["decoder"],
+        radio=values["radio"],
+        rounds=values["rounds"],
+        packet_bytes=values["packet_bytes"],
+        compare=not values["no_compare"],
+    )
+    return carry(session, values["output"], values["figure"], as_json=values["json"])
+
+
+def carry(session: Session, received: Path, figure: Path | None, *, as_json: bool) -> int:
+    """Runs a session, prints its report, and returns the exit status."""
+    probe = None
+    if figure is not None:
+        figures.check_path("--figure", figure)
+        probe = Probe(session)
+    try:
+        with output.libraries_on_stderr(), output.progress_bar("packets") as progress:
+            report = session.carry(progress)
+    except KeyboardInterrupt:
+        output.complain(f"interrupted: {session.problem() or 'the file had arrived'}")
+        return 130
+    if probe and figure:
+        figures.save(probe.draw(), figure)
+
+    if as_json:
+        output.print_json(_fields(report, received) | {"figure": figure})
+    else:
+        _print(report, session.decoder, received)
+        if figure:
+            print(f"The figure is in {figure}")
+    if not report.delivered:
+        output.complain(f"not delivered: {report.problem}")
+    return 0 if report.delivered else 1
+
+
+def _fields(report: Report, received: Path) -> dict[str, Any]:
+    fields = asdict(report)
+    return fields | fields.pop("errors") | {"output": received if report.delivered else None}
+
+
+def _print(report: Report, decoder: str, received: Path) -> None:
+    rows = {**report.baselines, f"{decoder} (writes the file)": report.errors}
+    output.print_table(
+        ["receiver", "frames found", "packet error rate", "symbol error rate", "bit error rate"],
+        [
+            [
+                name,
+                f"{rates.frames_found} of {report.packets_sent}",
+                output.rate(rates.packet_error_rate),
+                output.rate(rates.symbol_error_rate),
+                output.rate(rates.bit_error_rate),
+            ]
+            for name, rates in rows.items()
+        ],
+    )
+    if report.delivered:
+        size, rounds = (
+            output.counted(report.file_bytes, "byte"),
+            output.counted(report.rounds, "round"),
+        )
+        print(f"\nDelivered {size} in {rounds}, with the right hash, to {received}")
