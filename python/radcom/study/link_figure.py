@@ -22,7 +22,7 @@ def draw(
     _constellation(panels["A"], after, 1.5, figures.COLOURS[0], "As the decoder sees it")
     if reach > 2:
         panels["B"].plot([-1.5, 1.5, 1.5, -1.5, -1.5], [-1.5, -1.5, 1.5, 1.5, -1.5], "k", lw=0.8)
-        panels["B"].set_title("With the radar left in (the box is the right plot)")
+        panels["B"].set_title("With the radar left in (box: ±1.5)")
     return figure
 
 

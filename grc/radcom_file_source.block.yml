@@ -1,0 +1,39 @@
+id: radcom_file_source
+label: File Packet Source
+category: '[RadCom]/File Transfer'
+flags: [python]
+
+parameters:
+- id: path
+  label: File
+  dtype: file_open
+  default: ''
+- id: packet_bytes
+  label: Packet length
+  dtype: int
+  default: '504'
+- id: rounds
+  label: Rounds
+  dtype: int
+  default: '0'
+
+outputs:
+- domain: stream
+  dtype: byte
+
+asserts:
+- ${ 20 <= packet_bytes <= 65535 }
+- ${ rounds >= 0 }
+
+templates:
+  imports: from gnuradio import radcom
+  make: radcom.link.FileSourceBlock(${path} or None, ${packet_bytes}, ${rounds} or None)
+
+documentation: |-
+  Sends a file as numbered, scrambled packets with a CRC: a byte stream with packet_len tags.
+
+  File: left empty, it sends the demo's picture.
+  Packet length: in bytes, of which 19 are overhead.
+  Rounds: how often to send the whole file. 0 for ever.
+
+file_format: 1

@@ -1,0 +1,69 @@
+id: radcom_ofdm_config
+label: OFDM Config
+category: '[RadCom]/OFDM'
+flags: [python, show_id]
+
+parameters:
+- id: subcarriers
+  label: Subcarriers
+  dtype: int
+  default: '64'
+- id: prefix
+  label: Cyclic prefix
+  dtype: raw
+  default: None
+  hide: part
+- id: modulation
+  label: Modulation
+  dtype: raw
+  default: '"16qam"'
+  options: ['"bpsk"', '"qpsk"', '"4pam"', '"8psk"', '"16psk"', '"16qam"', '"64qam"', '"256qam"']
+  option_labels: [bpsk, qpsk, 4pam, 8psk, 16psk, 16qam, 64qam, 256qam]
+- id: occupied
+  label: Occupied
+  dtype: raw
+  default: None
+  hide: part
+- id: pilots
+  label: Pilots
+  dtype: raw
+  default: None
+  hide: part
+- id: gap
+  label: Gap (samples)
+  dtype: int
+  default: '64'
+  hide: part
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+
+asserts:
+- ${ 32 <= subcarriers <= 2048 }
+- ${ gap >= 0 }
+- ${ sample_rate > 0 }
+
+value: >-
+  ${ radcom.ofdm.Config(subcarriers, prefix, modulation, occupied, pilots, gap, sample_rate) }
+
+templates:
+  imports: from gnuradio import radcom
+  var_make: >-
+    self.${id} = ${id} = radcom.ofdm.Config(${subcarriers}, ${prefix}, ${modulation}, ${occupied},
+    ${pilots}, ${gap}, ${sample_rate})
+  callbacks:
+  - >-
+    self.set_${id}(radcom.ofdm.Config(${subcarriers}, ${prefix}, ${modulation}, ${occupied},
+    ${pilots}, ${gap}, ${sample_rate}))
+
+documentation: |-
+  What both ends of an OFDM link agree on, as a variable.
+
+  Cyclic prefix: in samples. None gives a quarter of the subcarriers.
+  Modulation: a name in quotes, or a list of 2, 4, ... or 256 points in label order.
+  Occupied: subcarriers in use. None gives 52 of every 64.
+  Pilots: None gives one in 13.
+  Gap: silence after each frame.
+
+file_format: 1
