@@ -3,13 +3,31 @@
 
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
 from ._checks import ComplexArray
+
+
+class KeptAlive:
+    """For a block written in Python.
+
+    GNU Radio holds no reference to one, and crashes if it is collected. This holds one from when
+    the block is connected until it has run, so that ``connect(Block(), ...)`` is safe.
+    """
+
+    _connected: ClassVar[set["KeptAlive"]] = set()
+
+    def to_basic_block(self) -> Any:
+        self._connected.add(self)
+        return self.gateway.to_basic_block()  # type: ignore[attr-defined]
+
+    def stop(self) -> bool:
+        self._connected.discard(self)
+        return True
 
 
 class ArraySource(gr.sync_block):
@@ -44,7 +62,7 @@ class ArraySink(gr.sync_block):
         return np.concatenate(self._parts)
 
 
-class MessageSink(gr.basic_block):
+class MessageSink(KeptAlive, gr.basic_block):
     """Hands each message on one port to a function.
 
     An exception would end the block's thread and leave the flowgraph hanging. It is kept in
@@ -70,7 +88,7 @@ class MessageSink(gr.basic_block):
         # The scheduler can see "done" while the last messages are still in the queue.
         while not self.empty_p(self._port):
             self._handle(self.delete_head_nowait(self._port))
-        return True
+        return super().stop()
 
 
 def pdu_bytes(message: Any) -> bytes | None:

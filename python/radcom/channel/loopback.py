@@ -42,6 +42,7 @@ class LoopbackBlock(gr.hier_block2):
         self.set_config(config)
 
         mixer, total = blocks.multiply_cc(), blocks.add_cc()
+        _to_the_last_sample(self._multipath, mixer, total, self._dc)
         self.connect(self, self._multipath, *_clock(config), mixer, total, self._dc)
         self.connect(self._dc, *_adc(config), self)
         self.connect(self._carrier, (mixer, 1))
@@ -90,6 +91,12 @@ def loopback(samples: ArrayLike, config: Config, sample_rate: float) -> ComplexA
     return sink.samples
 
 
+def _to_the_last_sample(*stages: Any) -> None:
+    """Blocks that ask for aligned buffers would otherwise drop the last few samples of a stream."""
+    for stage in stages:
+        stage.set_output_multiple(1)
+
+
 def _clock(config: Config) -> list[Any]:
     if config.clock_offset_ppm == 0:
         return []
@@ -118,4 +125,5 @@ class _Adc(gr.hier_block2):
             chain = [analog.rail_ff(-full_scale, full_scale - step)]
             if step:
                 chain += [blocks.float_to_short(1, 1 / step), blocks.short_to_float(1, 1 / step)]
+            _to_the_last_sample(split, *chain, join)
             self.connect((split, part), *chain, (join, part))

@@ -7,8 +7,8 @@ import typer
 
 from .. import _units, channel
 from .._files import check_distinct
+from .._registry import SCHEMES
 from ..link import picture
-from ..link.schemes import SCHEMES
 from ..link.session import DEFAULT_RADAR_DB, DEFAULT_ROUNDS, Session
 from .link import carry
 from .options import JSON, PATH, SEED, Option, Values, add_command, quantity

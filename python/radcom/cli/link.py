@@ -12,7 +12,7 @@ from .._scheme import Scheme
 from ..link.probe import Probe
 from ..link.report import Report
 from ..link.session import DEFAULT_ROUNDS, Session
-from ..study import figures
+from ..study import figures, link_figure
 from . import channel_options, output, radar_options
 from .options import JSON, NAME, PATH, SEED, WHOLE, Option, Values, add_scheme_commands
 
@@ -70,7 +70,7 @@ def carry(session: Session, received: Path, figure: Path | None, *, as_json: boo
         output.complain(f"interrupted: {session.problem() or 'the file had arrived'}")
         return 130
     if probe and figure:
-        figures.save(probe.draw(), figure)
+        figures.save(link_figure.draw(*probe.seen(), session.sample_rate), figure)
 
     if as_json:
         output.print_json(_fields(report, received) | {"figure": figure})

@@ -12,8 +12,8 @@ from typing import Any
 import typer
 
 from .. import _checks, _units
+from .._registry import SCHEMES
 from .._scheme import Scheme
-from ..link.schemes import SCHEMES
 
 #: Takes the option's flag and its text.
 Parser = Callable[[str, str], Any]

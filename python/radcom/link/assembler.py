@@ -42,8 +42,13 @@ class FileAssembler:
     def add(self, raw: bytes) -> int | None:
         """Returns the packet's sequence number, or None if it is damaged or of another file."""
         packet = packets.unpack(raw)
-        if packet is None:
-            return None
+        try:
+            return None if packet is None else self._add(packet)
+        except OSError as error:
+            error.filename = error.filename or self.partial
+            raise
+
+    def _add(self, packet: packets.Packet) -> int | None:
         identity = (packet.file_id, packet.file_size, len(packet.data))
         if self._identity is None:
             self._begin(packet)

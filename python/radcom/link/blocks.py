@@ -10,14 +10,14 @@ from gnuradio import gr
 
 from .. import _checks
 from .._files import FilePath
-from .._streams import MessageSink, pdu_bytes
+from .._streams import KeptAlive, MessageSink, pdu_bytes
 from . import picture
 from .assembler import FileAssembler
 from .report import shortfall
 from .sender import FilePackets
 
 
-class FileSourceBlock(gr.sync_block):
+class FileSourceBlock(KeptAlive, gr.sync_block):
     """Sends a file as a byte stream of packets, each with a ``packet_len`` tag.
 
     Args:

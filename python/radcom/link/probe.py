@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pmt
 
+from .._checks import ComplexArray
 from .._streams import ArraySink, MessageSink
-from ..study import link_figure
 from .session import Session
 
 _SAMPLES, _POINTS = 3000, 12_000
@@ -18,7 +18,6 @@ class Probe:
     """Make it before the session runs."""
 
     def __init__(self, session: Session) -> None:
-        self._sample_rate = session.sample_rate
         self._input = ArraySink(limit=_SAMPLES)
         session.connect(session.radio, self._input)
         self._points: dict[str, list[complex]] = {"raw_symbols": [], "symbols": []}
@@ -28,9 +27,10 @@ class Probe:
         for port, sink in zip(self._points, self._sinks, strict=True):
             session.msg_connect(session.receiver, port, sink, port)
 
-    def draw(self) -> Any:
+    def seen(self) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+        """The first samples, and the first points with the radar and without it."""
         before, after = (np.array(kept, np.complex64) for kept in self._points.values())
-        return link_figure.draw(self._input.samples, self._sample_rate, before, after)
+        return self._input.samples, before, after
 
 
 def _keep(kept: list[complex], message: Any) -> None:

@@ -9,13 +9,13 @@ from gnuradio import gr
 
 from .. import _checks, channel
 from .._files import FilePath
+from .._registry import SCHEMES
 from .._scheme import Scheme
 from ..radio import TransceiverBlock
 from . import packets
 from .blocks import FileSinkBlock, FileSourceBlock
 from .meter import GenieMeter
 from .report import Report, shortfall
-from .schemes import SCHEMES
 
 DEFAULT_ROUNDS = 16
 #: The radar that a scheme brings by default is this much stronger than the signal.

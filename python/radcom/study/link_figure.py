@@ -12,7 +12,7 @@ _WINDOW, _HOP, _BINS = 32, 2, 128
 
 
 def draw(
-    samples: ComplexArray, sample_rate: float, before: ComplexArray, after: ComplexArray
+    samples: ComplexArray, before: ComplexArray, after: ComplexArray, sample_rate: float
 ) -> Any:
     figure = figures.new(9, 7.2)
     panels = figure.subplot_mosaic("SS;BA", height_ratios=[1, 1.5])
