@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import hashlib
+import tempfile
+import tracemalloc
+import zlib
+from pathlib import Path
+
+import pytest
+from gnuradio.radcom.link import packets
+from gnuradio.radcom.link.assembler import FileAssembler
+from gnuradio.radcom.link.report import shortfall
+from gnuradio.radcom.link.sender import FilePackets
+from hypothesis import given
+from hypothesis import strategies as st
+
+
+def literal_packet(content, sequence, length, version=1):
+    """Version 1 of the packet, written from docs/formats.md. Recordings depend on it."""
+    digest, room = hashlib.sha256(content).digest(), length - 19
+    pieces = [(content + digest)[n : n + room] for n in range(0, len(content) + 32, room)]
+    body = bytes([version]) + digest[:4] + len(content).to_bytes(5, "big")
+    body += sequence.to_bytes(5, "big") + pieces[sequence % len(pieces)].ljust(room, b"\0")
+    crc = zlib.crc32(body).to_bytes(4, "big")
+    mask = hashlib.shake_128(crc).digest(len(body))
+    return crc + bytes(a ^ b for a, b in zip(body, mask, strict=True))
+
+
+@given(st.binary(max_size=300), st.integers(0, 10**9), st.integers(20, 120))
+def test_packets_follow_version_1_of_the_format(content, sequence, length):
+    assert FilePackets(content, length).packet(sequence) == literal_packet(
+        content, sequence, length
+    )
+
+
+@given(st.integers(0, 64 * 8 - 1))
+def test_any_flipped_bit_is_caught(bit):
+    damaged = bytearray(literal_packet(b"radar", 0, 64))
+    damaged[bit // 8] ^= 1 << bit % 8
+    assert packets.unpack(bytes(damaged)) is None
+
+
+@given(st.binary(max_size=60))
+def test_junk_and_other_versions_are_not_packets(junk):
+    assert packets.unpack(junk) is None
+    assert packets.unpack(literal_packet(junk, 0, 64, version=2)) is None
+
+
+@given(st.binary(max_size=400), st.integers(20, 120), st.randoms())
+def test_the_file_appears_with_its_last_packet_in_any_order(content, length, random):
+    count = -(-(len(content) + 32) // (length - 19))
+    order = [index + count * random.randrange(3) for index in random.sample(range(count), count)]
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "out")
+        assembler = FileAssembler(output)
+        for sequence in order:
+            assert not output.exists()
+            assembler.add(literal_packet(content, sequence, length))
+            assembler.add(literal_packet(content + b"another file", sequence, length))
+        assert output.read_bytes() == content
+        assert list(Path(folder).iterdir()) == [output]
+
+
+def test_what_arrived_is_kept_and_what_is_missing_is_named(tmp_path):
+    content = bytes(range(1, 251))
+    (tmp_path / "out").write_text("old")
+    (tmp_path / "out.partial").write_text("an earlier attempt")
+    assembler = FileAssembler(tmp_path / "out")
+    for sequence in [0, 3, 5]:
+        assembler.add(literal_packet(content, sequence, 69))
+    assert "3 of 6 packets are missing: bytes 50-149, 200-249" in shortfall(assembler)
+    kept = content[:50] + bytes(100) + content[150:200] + bytes(50)
+    assert (tmp_path / "out.2.partial").read_bytes() == kept
+    assert (tmp_path / "out").read_text() == "old"
+    assert (tmp_path / "out.partial").read_text() == "an earlier attempt"
+
+
+def test_a_file_that_changes_while_it_is_sent_is_not_delivered(tmp_path):
+    (tmp_path / "in").write_bytes(bytes(100))
+    sender, assembler = FilePackets(tmp_path / "in", 69), FileAssembler(tmp_path / "out")
+    (tmp_path / "in").write_bytes(b"x" * 100)
+    for sequence in range(sender.per_round):
+        assembler.add(sender.packet(sequence))
+    assert not (tmp_path / "out").exists()
+    assert "hash does not match" in shortfall(assembler)
+
+
+def test_memory_does_not_grow_with_the_file(tmp_path):
+    def peak(size):
+        (tmp_path / "in").write_bytes(bytes(size))
+        tracemalloc.start()
+        sender, assembler = FilePackets(tmp_path / "in", 504), FileAssembler(tmp_path / "out")
+        for sequence in range(sender.per_round):
+            assembler.add(sender.packet(sequence))
+        assert assembler.delivered
+        used = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return used
+
+    assert peak(6_000_000) == pytest.approx(peak(600_000), abs=20_000)

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sends random packets over the OFDM link, and counts what went wrong."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from gnuradio.radcom import channel, ofdm, radar
+
+RATE = 2e6
+RECTANGLE = radar.Pulse(width_s=8 / RATE)
+
+
+def train(pulse=RECTANGLE, pri=161.37, **settings):
+    """About every second symbol, so that the pulses drift through every place in a frame."""
+    return radar.PulseTrain(pulse, pri / RATE, start_s=40 / RATE, coherent=False, **settings)
+
+
+@dataclass
+class Trial:
+    packets: list
+    samples: np.ndarray
+    config: ofdm.Config
+
+    def receive(self, pulse=RECTANGLE, **options):
+        return ofdm.receive(self.samples, self.config, pulse, **options)
+
+    def intact(self, frames):
+        return [f.counter for f in frames if f.payload == self.packets[f.counter]]
+
+    def symbol_error_rate(self, frames):
+        """Every symbol of a frame that was missed counts as wrong."""
+        bits = self.config.bits_per_symbol
+        per_frame = len(self.packets[0]) * 8 // bits
+        errors = (len(self.packets) - len(frames)) * per_frame
+        for frame in frames:
+            sent = np.frombuffer(self.packets[frame.counter], np.uint8)
+            wrong = np.unpackbits(np.frombuffer(frame.payload, np.uint8) ^ sent)
+            errors += wrong.reshape(-1, bits).any(axis=1).sum()
+        return errors / (len(self.packets) * per_frame)
+
+
+def trial(frames, snr_db, radar_db=None, pulses=None, config=None, seed=0, **path):
+    rng, config = np.random.default_rng(seed), config or ofdm.Config()
+    packets = [rng.bytes(504) for _ in range(frames)]
+    pulses = None if radar_db is None else pulses or train()
+    path = channel.Config(snr_db, pulses, snr_db + (radar_db or 0), seed=seed, **path)
+    return Trial(packets, channel.loopback(ofdm.transmit(packets, config), path, RATE), config)
+
+
+def snr_for_1e3(radar_db, frames=600):
+    """The SNR at which the default link's symbol error rate falls through 1e-3."""
+    last = None
+    for snr_db in np.arange(16, 24, 0.5):
+        link = trial(frames, snr_db, radar_db)
+        level = np.log10(link.symbol_error_rate(link.receive()) + 1e-9)
+        if level < -3:
+            return snr_db - 0.5 * (-3 - level) / (last - level)
+        last = level
+    return np.inf
