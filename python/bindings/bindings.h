@@ -8,6 +8,9 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <map>
+#include <string>
+
 namespace py = pybind11;
 
 namespace gr::radcom
@@ -31,7 +34,17 @@ ndarray<T> to_array(const std::vector<T>& values)
     return ndarray<T>(values.size(), values.data());
 }
 
-void bind_radar(py::module& module);
-void bind_ofdm(py::module& module);
+//! Each binding file defines one of these, which becomes the submodule `_native.NAME`.
+struct topic {
+    using binder = void (*)(py::module&);
+
+    topic(const char* name, binder bind) { all()[name] = bind; }
+
+    static std::map<std::string, binder>& all()
+    {
+        static std::map<std::string, binder> topics;
+        return topics;
+    }
+};
 
 } // namespace gr::radcom

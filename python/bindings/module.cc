@@ -10,8 +10,10 @@ PYBIND11_MODULE(_native, module)
     // The blocks' base classes must be registered first.
     py::module::import("gnuradio.gr");
 
-    gr::radcom::bind_radar(module);
-    gr::radcom::bind_ofdm(module);
+    for (const auto& [name, bind] : gr::radcom::topic::all()) {
+        py::module submodule = module.def_submodule(name.c_str());
+        bind(submodule);
+    }
 
     module.def("vector_target", &gr::radcom::vector_target);
     module.def("use_portable_code", [](bool portable) {

@@ -94,11 +94,9 @@ py::list receive(const ofdm_config& config,
     return results;
 }
 
-} // namespace
-
-void bind_ofdm(py::module& module)
+void bind(py::module& module)
 {
-    py::enum_<ofdm_method>(module, "OfdmMethod")
+    py::enum_<ofdm_method>(module, "Method")
         .value("optimal", ofdm_method::optimal)
         .value("subtime", ofdm_method::subtime)
         .value("subfreq", ofdm_method::subfreq)
@@ -106,28 +104,30 @@ void bind_ofdm(py::module& module)
         .value("slicing", ofdm_method::slicing)
         .value("blanking", ofdm_method::blanking);
     py::class_<interference_model>(module, "InterferenceModel").def(py::init(&make_model));
-    py::class_<ofdm_config>(module, "OfdmConfig")
+    py::class_<ofdm_config>(module, "Config")
         .def(py::init<int, int, int, int, std::vector<gr_complex>, double>());
 
-    module.def("ofdm_decode", &decode);
-    module.def("ofdm_transmit", &transmit);
-    module.def("ofdm_receive", &receive);
+    module.def("decode", &decode);
+    module.def("transmit", &transmit);
+    module.def("receive", &receive);
 
     py::class_<ofdm_decoder, gr::sync_block, gr::block, gr::basic_block, ofdm_decoder::sptr>(
-        module, "OfdmDecoder")
+        module, "Decoder")
         .def(py::init(&ofdm_decoder::make))
         .def("_set_method", &ofdm_decoder::set_method, without_gil())
         .def("_set_model", &ofdm_decoder::set_model, without_gil());
-    py::class_<ofdm_transmitter, gr::block, gr::basic_block, ofdm_transmitter::sptr>(
-        module, "OfdmTransmitter")
+    py::class_<ofdm_transmitter, gr::block, gr::basic_block, ofdm_transmitter::sptr>(module,
+                                                                                     "Transmitter")
         .def(py::init(&ofdm_transmitter::make))
         .def("_set_amplitude", &ofdm_transmitter::set_amplitude)
         .def("_dropped", &ofdm_transmitter::dropped);
-    py::class_<ofdm_receiver, gr::block, gr::basic_block, ofdm_receiver::sptr>(module,
-                                                                               "OfdmReceiver")
+    py::class_<ofdm_receiver, gr::block, gr::basic_block, ofdm_receiver::sptr>(module, "Receiver")
         .def(py::init(&ofdm_receiver::make))
         .def("_set_method", &ofdm_receiver::set_method, without_gil())
         .def("_set_pulse", &ofdm_receiver::set_pulse, without_gil());
 }
 
+const topic registered("ofdm", bind);
+
+} // namespace
 } // namespace gr::radcom

@@ -7,8 +7,10 @@
 
 namespace gr::radcom
 {
+namespace
+{
 
-void bind_radar(py::module& module)
+void bind(py::module& module)
 {
     py::class_<pulse_shape>(module, "PulseShape")
         .def(py::init<>())
@@ -62,10 +64,13 @@ void bind_radar(py::module& module)
     });
 
     py::class_<radar_generator, gr::sync_block, gr::block, gr::basic_block, radar_generator::sptr>(
-        module, "RadarGenerator")
+        module, "Generator")
         .def(py::init(&radar_generator::make))
         .def("_set_train", &radar_generator::set_train, without_gil())
         .def("_set_amplitude", &radar_generator::set_amplitude, without_gil());
 }
 
+const topic registered("radar", bind);
+
+} // namespace
 } // namespace gr::radcom

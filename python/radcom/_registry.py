@@ -1,7 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The schemes that can carry a file. A new scheme is registered here, and nowhere else."""
+"""The schemes that can carry a file: every package that has a ``scheme.py``."""
+
+import importlib
+from pathlib import Path
 
 from ._scheme import Scheme
-from .ofdm import scheme as ofdm
 
-SCHEMES: dict[str, Scheme] = {scheme.name: scheme for scheme in [ofdm.SCHEME]}
+_FOUND: list[Scheme] = [
+    importlib.import_module(f"{__package__}.{path.parent.name}.scheme").SCHEME
+    for path in sorted(Path(__file__).parent.glob("*/scheme.py"))
+]
+SCHEMES = {scheme.name: scheme for scheme in _FOUND}

@@ -3,7 +3,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from .radar import PulseTrain
 
@@ -19,6 +19,16 @@ class Baseline:
 
     decoder: str
     knows_radar: bool
+
+
+class RadarMonitor(Protocol):
+    """A block that sends a transmitter's samples at simulated targets, and looks for them."""
+
+    def figures(self) -> dict[str, Any]:
+        """What the radar found so far, fit for JSON."""
+
+    def summary(self) -> str:
+        """The same in a few lines."""
 
 
 @dataclass(frozen=True)
@@ -40,3 +50,7 @@ class Scheme:
     #: From a config, a decoder and the radar, a block with the message ports ``packets``,
     #: ``symbols`` and ``raw_symbols``. Each packet's metadata has a ``counter``, modulo 4096.
     receiver: Callable[[Any, str, PulseTrain | None], Any]
+    #: The amplitude that the transmitter's I and Q stay under. A radio's full scale goes there.
+    peak: float = 4.0
+    #: Where the transmitter is itself a radar: from a config and a seed, its radar's receiver.
+    radar_monitor: Callable[[Any, int], RadarMonitor] | None = None

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Gathers the commands, and turns every failure into one line and an exit status."""
 
+import importlib
 import os
+import pkgutil
 import signal
 import sys
 from collections.abc import Sequence
@@ -10,7 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from .. import __version__
-from . import demo, link
+from . import commands
 
 EXIT_NOT_DELIVERED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
@@ -20,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        status = _build()(arguments or ["--help"], "radcom", standalone_mode=False)
+        status = _build(arguments)(arguments or ["--help"], "radcom", standalone_mode=False)
     except ValueError as error:
         _fail(str(error), EXIT_BAD_INPUT)
     except BrokenPipeError:
@@ -50,7 +52,7 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-def _build() -> typer.Typer:
+def _build(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
     )
@@ -66,6 +68,10 @@ def _build() -> typer.Typer:
     ) -> None:
         """Radar and communications in one band."""
 
-    for command in (demo, link):
-        command.register(app)
+    # Only the command that is asked for is imported. It starts sooner, and `doctor` runs on an
+    # install that is too broken for the others.
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    asked = [name for name in names if [name.replace("_", "-")] == arguments[:1]]
+    for name in asked or names:
+        importlib.import_module(f"{commands.__name__}.{name}").register(app)
     return app

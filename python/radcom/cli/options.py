@@ -12,8 +12,6 @@ from typing import Any
 import typer
 
 from .. import _checks, _units
-from .._registry import SCHEMES
-from .._scheme import Scheme
 
 #: Takes the option's flag and its text.
 Parser = Callable[[str, str], Any]
@@ -137,46 +135,3 @@ def add_command(
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     app.command(name, help=summary)(command)
-
-
-def add_scheme_commands(
-    app: typer.Typer,
-    name: str,
-    summary: str,
-    options: Callable[[Scheme], list[Option]],
-    run: Callable[[Scheme, Any, Values], int],
-) -> None:
-    """``radcom NAME SCHEME``, for every scheme. ``run`` is also given the scheme's config."""
-    group = typer.Typer(subcommand_metavar="SCHEME [OPTIONS]")
-    app.add_typer(group, name=name, help=summary)
-
-    @group.callback(invoke_without_command=True)
-    def require_scheme(context: typer.Context) -> None:
-        if context.invoked_subcommand is None:
-            raise ValueError(f"{name} needs a scheme: {', '.join(SCHEMES)}")
-
-    def configured(scheme: Scheme, values: Values) -> int:
-        fields = {option.name: option.name for option in _config_options(scheme)}
-        return run(scheme, scheme.config(**given(values, **fields)), values)
-
-    for scheme in SCHEMES.values():
-        every = options(scheme) + _config_options(scheme)
-        add_command(group, scheme.name, scheme.summary, every, partial(configured, scheme))
-
-
-def _config_options(scheme: Scheme) -> list[Option]:
-    options = []
-    for field in dataclasses.fields(scheme.config):
-        if "help" not in field.metadata:
-            continue
-        if isinstance(field.default, bool):
-            kind = None
-        elif isinstance(field.default, str):
-            kind = NAME
-        elif isinstance(field.default, float) or field.metadata["unit"]:
-            kind = quantity(field.metadata["unit"])
-        else:
-            kind = WHOLE
-        default = field.default if kind else None
-        options.append(Option(field.name, kind, field.metadata["help"], default))
-    return in_panel("Waveform, the same at both ends", options)

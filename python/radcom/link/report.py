@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .assembler import FileAssembler
 
@@ -39,6 +40,7 @@ class Report:
         baselines: Of the receivers that ran beside it on the same samples, by name.
         partial: Where what arrived is kept, if the file was not delivered and anything did.
         problem: What is missing, in words. Empty if the file was delivered.
+        radar: What the transmitter's own radar found, if the scheme has one.
     """
 
     delivered: bool
@@ -49,6 +51,7 @@ class Report:
     baselines: Mapping[str, ErrorRates]
     partial: Path | None
     problem: str
+    radar: Mapping[str, Any] | None = None
 
     @property
     def packet_error_rate(self) -> float:

@@ -53,7 +53,11 @@ class Session(gr.top_block):
         self.receiver = scheme.receiver(config, decoder, path.radar)
         self._sink = FileSinkBlock(output, quiet=True)
         self._source = FileSourceBlock(source, packet_bytes, self._rounds)
-        self.connect(self._source, scheme.transmitter(config), self.radio)
+        transmitter = scheme.transmitter(config)
+        self.connect(self._source, transmitter, self.radio)
+        self.monitor = scheme.radar_monitor(config, path.seed) if scheme.radar_monitor else None
+        if self.monitor:
+            self.connect(transmitter, self.monitor)
         self.msg_connect(self.receiver, "packets", self._sink, "packets")
 
         self._meter = self._measure(self.receiver, config)
@@ -111,6 +115,7 @@ class Session(gr.top_block):
             baselines={name: meter.rates(rounds) for name, meter in self._baselines.items()},
             partial=assembler.partial,
             problem=self.problem(),
+            radar=self.monitor.figures() if self.monitor else None,
         )
 
     def problem(self) -> str:

@@ -3,14 +3,15 @@
 
 from numpy.typing import ArrayLike
 
-from .. import _checks, _native
+from .. import _checks
+from .._native import ofdm as _native
 from ..radar import Pulse
 from .config import Config, to_native
 from .decoder import MAX_NODES, check_soft_bits, native_method, native_model
 from .receiver import native_decoder, native_pulse
 
 
-class TransmitterBlock(_native.OfdmTransmitter):
+class TransmitterBlock(_native.Transmitter):
     """`transmit` as a block.
 
     Packets come as PDUs on the port ``packets``, or on the optional byte stream, cut by
@@ -34,7 +35,7 @@ class TransmitterBlock(_native.OfdmTransmitter):
         return self._dropped()
 
 
-class ReceiverBlock(_native.OfdmReceiver):
+class ReceiverBlock(_native.Receiver):
     """`receive` as a block, with a ``complex64`` input and three message ports.
 
     ``packets`` gives each frame's payload as a PDU. Its metadata has the measurements of `Frame`,
@@ -65,7 +66,7 @@ class ReceiverBlock(_native.OfdmReceiver):
         self._set_pulse(*native_pulse(pulse, pulse_offset_hz, self._sample_rate))
 
 
-class DecoderBlock(_native.OfdmDecoder):
+class DecoderBlock(_native.Decoder):
     """`decode` as a block.
 
     An input item is one frame of ``complex64``: L symbols of N subcarriers, one symbol after the

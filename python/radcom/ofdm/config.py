@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks, _native, constellation
+from .. import _checks, constellation
 from .._checks import ComplexArray
+from .._native import ofdm as _native
 from .._scheme import option
 
 MAX_PACKET_BYTES = 4096
@@ -85,8 +86,8 @@ def _sizes(config: Config) -> tuple[int, int, int]:
     )
 
 
-def to_native(config: Config) -> _native.OfdmConfig:
+def to_native(config: Config) -> _native.Config:
     _checks.instance("config", config, Config)
-    return _native.OfdmConfig(
+    return _native.Config(
         config.subcarriers, *_sizes(config), config.points.tolist(), config.sample_rate
     )

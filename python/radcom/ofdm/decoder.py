@@ -8,7 +8,8 @@ from typing import Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _native
+from .. import _checks
+from .._native import ofdm as _native
 
 #: The paper's (29), (30), (32) and (34).
 METHODS = ("optimal", "subtime", "subfreq", "subnone")
@@ -110,7 +111,7 @@ def decode(
     if soft:
         check_soft_bits(points)
     limit = _checks.integer("max_nodes", max_nodes, 0, 1 << 62)
-    words, proven, llr = _native.ofdm_decode(model, frames, native_method(method), soft, limit)
+    words, proven, llr = _native.decode(model, frames, native_method(method), soft, limit)
 
     indices = words.reshape(frames.shape)
     if details or soft:
@@ -141,8 +142,8 @@ def check_soft_bits(points: ArrayLike) -> None:
         raise ValueError(f"soft bits need 2, 4, 8, ... points, not {size}")
 
 
-def native_method(method: str) -> _native.OfdmMethod:
-    return _native.OfdmMethod.__members__[_checks.choice("method", method, METHODS)]
+def native_method(method: str) -> _native.Method:
+    return _native.Method.__members__[_checks.choice("method", method, METHODS)]
 
 
 def native_model(

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _native
+from .. import _checks
 from .._checks import ComplexArray
+from .._native import ofdm as _native
+from .._native import radar as _native_radar
 from ..radar import Pulse
 from ..radar.sampling import native_shape
 from .config import Config, to_native
@@ -67,7 +69,7 @@ def receive(
             found with the radar removed.
     """
     config = Config() if config is None else config
-    found = _native.ofdm_receive(
+    found = _native.receive(
         to_native(config),
         _checks.complex_array("samples", samples, ("samples",), finite=False),
         native_decoder(decoder),
@@ -76,16 +78,16 @@ def receive(
     return [Frame(*fields) for fields in found]
 
 
-def native_decoder(decoder: str) -> _native.OfdmMethod:
-    return _native.OfdmMethod.__members__[_checks.choice("decoder", decoder, DECODERS)]
+def native_decoder(decoder: str) -> _native.Method:
+    return _native.Method.__members__[_checks.choice("decoder", decoder, DECODERS)]
 
 
 def native_pulse(
     pulse: Pulse | None, offset_hz: float, sample_rate: float
-) -> tuple[_native.PulseShape, float]:
+) -> tuple[_native_radar.PulseShape, float]:
     offset_hz = _checks.number("pulse_offset_hz", offset_hz)
     if pulse is None:
-        return _native.PulseShape(), 0.0
+        return _native_radar.PulseShape(), 0.0
     _checks.instance("pulse", pulse, Pulse)
     if pulse.duration_s * sample_rate > _MAX_PULSE_SAMPLES:
         raise ValueError(

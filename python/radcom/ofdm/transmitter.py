@@ -3,8 +3,9 @@
 
 from collections.abc import Iterable
 
-from .. import _checks, _native
+from .. import _checks
 from .._checks import ComplexArray
+from .._native import ofdm as _native
 from .config import MAX_PACKET_BYTES, Config, to_native
 
 
@@ -20,4 +21,4 @@ def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexA
         raise ValueError(f"packets must be a list of bytes objects: {error}") from None
     for payload in payloads:
         _checks.integer("the length of a packet", len(payload), 0, MAX_PACKET_BYTES)
-    return _native.ofdm_transmit(to_native(config), payloads, config.gap)
+    return _native.transmit(to_native(config), payloads, config.gap)

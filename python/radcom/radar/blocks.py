@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The radar's GNU Radio blocks."""
 
-from .. import _checks, _native
+from .. import _checks
+from .._native import radar as _native
 from .sampling import native_train
 from .train import PulseTrain
 
 
-class GeneratorBlock(_native.RadarGenerator):
+class GeneratorBlock(_native.Generator):
     """An endless ``complex64`` stream with the samples of `generate`.
 
     A ``radar_pulse`` tag on each pulse's first sample holds ``index``, ``start_s``, ``width_s``,

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, _native
+from .. import _checks
 from .._checks import ComplexArray
+from .._native import radar as _native
 from .pulse import Pulse
 from .sampling import native_train
 from .train import PulseTrain

@@ -6,7 +6,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks, _native
+from .. import _checks
+from .._native import radar as _native
 from . import codes
 from .pulse import Pulse
 from .train import PulseTrain

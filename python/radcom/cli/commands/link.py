@@ -7,14 +7,15 @@ from typing import Any
 
 import typer
 
-from .._files import check_distinct
-from .._scheme import Scheme
-from ..link.probe import Probe
-from ..link.report import Report
-from ..link.session import DEFAULT_ROUNDS, Session
-from ..study import figures, link_figure
-from . import channel_options, output, radar_options
-from .options import JSON, NAME, PATH, SEED, WHOLE, Option, Values, add_scheme_commands
+from ..._files import check_distinct
+from ..._scheme import Scheme
+from ...link.probe import Probe
+from ...link.report import Report
+from ...link.session import DEFAULT_ROUNDS, Session
+from ...study import figures, link_figure
+from .. import channel_options, output, radar_options
+from ..options import JSON, NAME, PATH, SEED, WHOLE, Option, Values
+from ..scheme_commands import add_scheme_commands
 
 
 def register(app: typer.Typer) -> None:
@@ -76,6 +77,8 @@ def carry(session: Session, received: Path, figure: Path | None, *, as_json: boo
         output.print_json(_fields(report, received) | {"figure": figure})
     else:
         _print(report, session.decoder, received)
+        if session.monitor:
+            print(f"\n{session.monitor.summary()}")
         if figure:
             print(f"The figure is in {figure}")
     if not report.delivered:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import typer
 
-from .. import _units, channel
-from .._files import check_distinct
-from .._registry import SCHEMES
-from ..link import picture
-from ..link.session import DEFAULT_RADAR_DB, DEFAULT_ROUNDS, Session
+from ... import _units, channel
+from ..._files import check_distinct
+from ..._registry import SCHEMES
+from ...link import picture
+from ...link.session import DEFAULT_RADAR_DB, DEFAULT_ROUNDS, Session
+from ..options import JSON, PATH, SEED, Option, Values, add_command, quantity
 from .link import carry
-from .options import JSON, PATH, SEED, Option, Values, add_command, quantity
 
 _SCHEME = SCHEMES["ofdm"]
 _OPTIONS = [

@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Commands that take a scheme, and offer its config's fields as options."""
+
+import dataclasses
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import typer
+
+from .._registry import SCHEMES
+from .._scheme import Scheme
+from .options import NAME, WHOLE, Option, Values, add_command, given, in_panel, quantity
+
+
+def add_scheme_commands(
+    app: typer.Typer,
+    name: str,
+    summary: str,
+    options: Callable[[Scheme], list[Option]],
+    run: Callable[[Scheme, Any, Values], int],
+) -> None:
+    """``radcom NAME SCHEME``, for every scheme. ``run`` is also given the scheme's config."""
+    group = typer.Typer(subcommand_metavar="SCHEME [OPTIONS]")
+    app.add_typer(group, name=name, help=summary)
+
+    @group.callback(invoke_without_command=True)
+    def require_scheme(context: typer.Context) -> None:
+        if context.invoked_subcommand is None:
+            raise ValueError(f"{name} needs a scheme: {', '.join(SCHEMES)}")
+
+    def configured(scheme: Scheme, values: Values) -> int:
+        fields = {option.name: option.name for option in _config_options(scheme)}
+        return run(scheme, scheme.config(**given(values, **fields)), values)
+
+    for scheme in SCHEMES.values():
+        every = options(scheme) + _config_options(scheme)
+        add_command(group, scheme.name, scheme.summary, every, partial(configured, scheme))
+
+
+def _config_options(scheme: Scheme) -> list[Option]:
+    options = []
+    for field in dataclasses.fields(scheme.config):
+        if "help" not in field.metadata:
+            continue
+        if isinstance(field.default, bool):
+            kind = None
+        elif isinstance(field.default, str):
+            kind = NAME
+        elif isinstance(field.default, float) or field.metadata["unit"]:
+            kind = quantity(field.metadata["unit"])
+        else:
+            kind = WHOLE
+        default = field.default if kind else None
+        options.append(Option(field.name, kind, field.metadata["help"], default))
+    return in_panel("Waveform, the same at both ends", options)
