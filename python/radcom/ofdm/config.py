@@ -21,7 +21,8 @@ class Config:
     Attributes:
         subcarriers: The size of the DFT, the paper's N: 32 to 2048.
         prefix: Samples of cyclic prefix. A quarter of ``subcarriers`` by default.
-        modulation: One of `constellation.NAMES`, or 2, 4, ... or 256 points in label order.
+        modulation: One of `constellation.NAMES`, or 2, 4, ... or 256 points in label order, or
+            a ``.json`` file of them.
         occupied: Subcarriers in use, either side of DC. 52 of every 64 by default.
         pilots: How many of those are pilots. One in 13 by default.
         gap: Samples of silence after each frame.
@@ -30,7 +31,7 @@ class Config:
 
     subcarriers: int = option(64, "Size of the DFT.")
     prefix: int | None = option(None, "Samples of cyclic prefix. A quarter of the DFT if not set.")
-    modulation: str | Sequence[complex] = option("16qam", ", ".join(constellation.NAMES) + ".")
+    modulation: str | Sequence[complex] = option("16qam", constellation.HELP)
     occupied: int | None = option(None, "Subcarriers in use. 52 of every 64 if not set.")
     pilots: int | None = option(None, "Pilot subcarriers. One in 13 if not set.")
     gap: int = option(64, "Samples of silence after each frame.")
@@ -40,24 +41,13 @@ class Config:
         size = _checks.integer("subcarriers", self.subcarriers, 32, 2048)
         _checks.settle(self, subcarriers=size, gap=_checks.integer("gap", self.gap, 0, 1 << 20))
         _checks.positive("sample_rate", self.sample_rate)
-        if not isinstance(self.modulation, str):
-            points = _checks.complex_array("modulation", self.modulation, ("points",))
-            if len(points) not in [2**bits for bits in range(1, 9)] or len(set(points)) < len(
-                points
-            ):
-                raise ValueError(
-                    "modulation must be 2, 4, 8, ... or 256 distinct points, "
-                    f"not {len(points)} with {len(set(points))} distinct"
-                )
-            _checks.settle(self, modulation=tuple(points.tolist()))
+        _checks.settle(self, modulation=constellation.for_link(self.modulation))
         to_native(self)
 
     @property
     def points(self) -> ComplexArray:
         """The constellation, at unit mean power."""
-        named = isinstance(self.modulation, str)
-        points = constellation.named(str(self.modulation)) if named else np.array(self.modulation)
-        return (points / np.sqrt(np.mean(np.abs(points) ** 2))).astype(np.complex64)
+        return constellation.resolve(self.modulation).astype(np.complex64)
 
     @property
     def bits_per_symbol(self) -> int:
