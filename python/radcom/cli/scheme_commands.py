@@ -30,15 +30,15 @@ def add_scheme_commands(
             raise ValueError(f"{name} needs a scheme: {', '.join(SCHEMES)}")
 
     def configured(scheme: Scheme, values: Values) -> int:
-        fields = {option.name: option.name for option in _config_options(scheme)}
+        fields = {option.name: option.name for option in config_options(scheme)}
         return run(scheme, scheme.config(**given(values, **fields)), values)
 
     for scheme in SCHEMES.values():
-        every = options(scheme) + _config_options(scheme)
+        every = options(scheme) + config_options(scheme)
         add_command(group, scheme.name, scheme.summary, every, partial(configured, scheme))
 
 
-def _config_options(scheme: Scheme) -> list[Option]:
+def config_options(scheme: Scheme) -> list[Option]:
     options = []
     for field in dataclasses.fields(scheme.config):
         if "help" not in field.metadata:

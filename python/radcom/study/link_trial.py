@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Random packets through any scheme's transmitter, the loopback and its receiver."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+from .. import _checks, channel
+from .._registry import SCHEMES
+from .._streams import MessageSink, pdu_bytes
+from ..radar import PulseTrain
+from .tally import Errors
+
+MEASURES = ("packet_error_rate", "symbol_error_rate", "bit_error_rate")
+#: Frames are matched with what was sent by their counter, which has a period of 4096.
+MAX_BATCH = 4000
+
+
+@dataclass(frozen=True)
+class Link:
+    """One point of a link's sweep. ``decoder`` may also name one of the scheme's baselines."""
+
+    scheme: str
+    config: Any
+    path: channel.Config
+    decoder: str
+    packet_bytes: int
+
+    def __post_init__(self) -> None:
+        scheme = SCHEMES[_checks.choice("scheme", self.scheme, SCHEMES)]
+        _checks.choice(
+            "decoder", self.decoder, dict.fromkeys([*scheme.decoders, *scheme.baselines])
+        )
+        _checks.integer("packet_bytes", self.packet_bytes, 1, scheme.max_packet_bytes)
+        # Blocks refuse more than configs can, and should do so before any time is spent.
+        channel.LoopbackBlock(self.path, self.config.sample_rate)
+        self.receiver()
+
+    def receiver(self) -> Any:
+        scheme = SCHEMES[self.scheme]
+        if self.decoder in scheme.decoders:
+            return scheme.receiver(self.config, self.decoder, self.path.radar)
+        rival = scheme.baselines[self.decoder]
+        radar = self.path.radar if rival.knows_radar else None
+        return scheme.receiver(self.config, rival.decoder, radar)
+
+
+def trial(link: Link, rng: np.random.Generator, count: int) -> dict[str, Errors]:
+    """Each trial is one packet. Symbols and bits are counted in the frames that were found."""
+    sent = rng.integers(256, size=(count, link.packet_bytes), dtype=np.uint8)
+    wrong, found = np.zeros_like(sent), np.zeros(count, bool)
+
+    def compare(message: Any) -> None:
+        payload = np.frombuffer(pdu_bytes(message) or b"", np.uint8)
+        index = pmt.to_long(pmt.dict_ref(pmt.car(message), pmt.intern("counter"), pmt.PMT_NIL))
+        if index < count and len(payload) == link.packet_bytes:
+            wrong[index], found[index] = payload ^ sent[index], True
+
+    radar = link.path.radar and _at_a_random_time(link.path.radar, rng)
+    path = replace(link.path, radar=radar, seed=int(rng.integers(2**63)))
+    # One more packet follows, so that the channel's delay does not cut the last frame short.
+    stream = sent.tobytes() + rng.bytes(link.packet_bytes)
+    chain = [
+        blocks.vector_source_b(list(stream)),
+        blocks.stream_to_tagged_stream(1, 1, link.packet_bytes, "packet_len"),
+        SCHEMES[link.scheme].transmitter(link.config),
+        channel.LoopbackBlock(path, link.config.sample_rate),
+        link.receiver(),
+    ]
+    flowgraph, sink = gr.top_block(), MessageSink("genie_counter", "packets", compare)
+    flowgraph.connect(*chain)
+    flowgraph.msg_connect(chain[-1], "packets", sink, "packets")
+    flowgraph.start()
+    try:
+        gr.top_block_wait_unlocked(flowgraph._impl)  # `run` would swallow an interrupt.
+    finally:
+        flowgraph.stop()
+    if sink.error:
+        raise sink.error
+
+    bits = np.unpackbits(wrong, axis=1)
+    starts = np.arange(0, bits.shape[1], link.config.bits_per_symbol)
+    symbols = np.maximum.reduceat(bits, starts, axis=1)
+    counts = (
+        Errors(~found | wrong.any(axis=1)),
+        Errors(symbols.sum(axis=1), found * symbols.shape[1]),
+        Errors(bits.sum(axis=1), found * bits.shape[1]),
+    )
+    return dict(zip(MEASURES, counts, strict=True))
+
+
+def _at_a_random_time(radar: PulseTrain, rng: np.random.Generator) -> PulseTrain:
+    """Otherwise every batch would meet the same few pulses, in the same places."""
+    antenna = radar.antenna and replace(radar.antenna, peak_s=rng.random() * radar.antenna.period_s)
+    start_s = rng.random() * (radar.burst_period_s or float(np.mean(radar.intervals_s)))
+    return replace(
+        radar,
+        start_s=radar.jitter_s + start_s,
+        antenna=antenna,
+        hops_hz=np.roll(radar.hops_hz, rng.integers(max(len(radar.hops_hz), 1))).tolist(),
+        seed=int(rng.integers(2**63)),
+    )
