@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Blocks for algorithms that are steered from Python. They do what a block written in Python
+// cannot: notice the end of a stream, and hold back for a slow listener.
+#pragma once
+
+#include <gnuradio/block.h>
+
+#include <functional>
+
+namespace gr::radcom
+{
+
+/*!
+ * Takes packets as `packet_input` does, and sends the samples that a function makes of each.
+ * `tx_sob` and `tx_eob` mark each burst, and a packet's `tx_time` moves to its first sample.
+ */
+class burst_transmitter : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<burst_transmitter>;
+    using modulator = std::function<std::vector<gr_complex>(const std::vector<uint8_t>&)>;
+
+    static sptr make(const std::string& name, size_t max_bytes, modulator modulate);
+    virtual uint64_t dropped() const = 0;
+};
+
+//! Hands streams to a function piece by piece, and puts out the samples and PDUs that come back.
+class stream_processor : virtual public gr::block
+{
+public:
+    struct pdu {
+        std::string port;
+        int64_t position; //!< The sample whose `rx_time` joins the metadata.
+        pmt::pmt_t metadata, payload;
+    };
+    struct result {
+        std::vector<gr_complex> samples;
+        std::vector<pdu> pdus;
+    };
+    struct shape {
+        int inputs;
+        bool has_output;
+        std::vector<std::string> ports;
+        double sample_rate;
+    };
+
+    using sptr = std::shared_ptr<stream_processor>;
+    //! Takes equally many samples of each input, their count, and whether they are the last.
+    using processor = std::function<result(const gr_vector_const_void_star&, int, bool)>;
+
+    static sptr make(const std::string& name, const shape& layout, processor process);
+};
+
+} // namespace gr::radcom

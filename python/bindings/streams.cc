@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include "common/callback_blocks.h"
+
+namespace gr::radcom
+{
+namespace
+{
+
+//! A reference to a Python function that threads without the GIL may copy and drop.
+std::shared_ptr<py::function> shared(py::function function)
+{
+    return {new py::function(std::move(function)), [](py::function* held) {
+                const py::gil_scoped_acquire locked;
+                delete held;
+            }};
+}
+
+pmt::pmt_t to_pmt(const py::handle& value)
+{
+    if (py::isinstance<py::int_>(value))
+        return pmt::from_long(value.cast<long>());
+    if (py::isinstance<py::bytes>(value)) {
+        const auto bytes = value.cast<std::string>();
+        return pmt::init_u8vector(bytes.size(), reinterpret_cast<const uint8_t*>(bytes.data()));
+    }
+    if (!py::isinstance<py::array>(value))
+        return pmt::from_double(value.cast<double>());
+    if (value.cast<py::array>().dtype().kind() == 'c')
+        return pmt::init_c32vector(py::len(value), value.cast<ndarray<gr_complex>>().data());
+    return pmt::init_f32vector(py::len(value), value.cast<ndarray<float>>().data());
+}
+
+//! From (port, position, metadata, payload).
+stream_processor::pdu to_pdu(const py::tuple& parts)
+{
+    pmt::pmt_t metadata = pmt::make_dict();
+    for (const auto& [key, value] : parts[2].cast<py::dict>())
+        metadata = pmt::dict_add(metadata, pmt::mp(key.cast<std::string>()), to_pmt(value));
+    return {parts[0].cast<std::string>(), parts[1].cast<int64_t>(), metadata, to_pmt(parts[3])};
+}
+
+burst_transmitter::sptr
+make_transmitter(const std::string& name, size_t max_bytes, py::function modulate)
+{
+    return burst_transmitter::make(
+        name, max_bytes, [call = shared(std::move(modulate))](const std::vector<uint8_t>& packet) {
+            const py::gil_scoped_acquire locked;
+            const py::bytes bytes(reinterpret_cast<const char*>(packet.data()), packet.size());
+            return to_vector((*call)(bytes).cast<ndarray<gr_complex>>());
+        });
+}
+
+stream_processor::sptr make_processor(const std::string& name,
+                                      py::function process,
+                                      double sample_rate,
+                                      int inputs,
+                                      bool has_output,
+                                      const std::vector<std::string>& ports)
+{
+    const auto call = shared(std::move(process));
+    const auto run = [=](const gr_vector_const_void_star& streams, int count, bool last) {
+        const py::gil_scoped_acquire locked;
+        py::list pieces;
+        for (const void* stream : streams)
+            pieces.append(ndarray<gr_complex>(count, static_cast<const gr_complex*>(stream)));
+        const py::object made = (*call)(*pieces, last);
+        stream_processor::result result;
+        if (has_output)
+            result.samples = to_vector(made.cast<ndarray<gr_complex>>());
+        else
+            for (const py::handle parts : made)
+                result.pdus.push_back(to_pdu(parts.cast<py::tuple>()));
+        return result;
+    };
+    return stream_processor::make(name, {inputs, has_output, ports, sample_rate}, run);
+}
+
+void bind(py::module& module)
+{
+    py::class_<burst_transmitter, gr::block, gr::basic_block, burst_transmitter::sptr>(
+        module, "BurstTransmitter")
+        .def(py::init(&make_transmitter))
+        .def("_dropped", &burst_transmitter::dropped);
+    py::class_<stream_processor, gr::block, gr::basic_block, stream_processor::sptr>(
+        module, "StreamProcessor")
+        .def(py::init(&make_processor), py::arg("name"), py::arg("process"), py::arg("sample_rate"),
+             py::arg("inputs") = 1, py::arg("has_output") = false,
+             py::arg("ports") = std::vector<std::string>());
+}
+
+const topic registered("streams", bind);
+
+} // namespace
+} // namespace gr::radcom

@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from gnuradio import gr
+from numpy.typing import NDArray
+
+class BurstTransmitter(gr.basic_block):
+    def __init__(
+        self, name: str, max_bytes: int, modulate: Callable[[bytes], NDArray[Any]], /
+    ) -> None: ...
+    def _dropped(self) -> int: ...
+
+# ``process`` takes a piece of each input, and whether they are the last. It returns samples if the
+# block has an output, and otherwise PDUs as (port, position, metadata, payload). Payloads and
+# values are numbers, bytes or flat arrays.
+class StreamProcessor(gr.basic_block):
+    def __init__(
+        self,
+        name: str,
+        process: Callable[..., Any],
+        sample_rate: float,
+        inputs: int = 1,
+        has_output: bool = False,
+        ports: Sequence[str] = (),
+    ) -> None: ...
