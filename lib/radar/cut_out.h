@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+
+#include <cstdint>
+
+namespace gr::radcom
+{
+
+//! `cut_out` reads this many samples to either side.
+constexpr int cut_out_reach = 16;
+
+/*!
+ * Takes a piece of a stream from between its samples, and shifts it in frequency:
+ * out[n] = x(start + n) exp(2πj frequency n), where x is zero outside the `size` samples.
+ *
+ * The shift follows the interpolation, which is good to -80 dB up to 0.42 of the sample rate.
+ */
+void cut_out(
+    const gr_complex* x, int64_t size, double start, double frequency, int count, gr_complex* out);
+
+} // namespace gr::radcom

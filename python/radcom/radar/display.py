@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A live range-Doppler map for Qt flowgraphs."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+import pmt
+
+from .. import _checks
+from .._streams import MessageSink
+
+_REFRESH_MS = 200
+
+
+class DisplayBlock(MessageSink):
+    """Shows the latest PDU from the port ``map`` of a `ProcessorBlock`, with its detections ringed.
+
+    Its ``widget`` is added to the Qt ``layout``, if one is given. The colours cover
+    ``span_db`` up from the noise floor.
+    """
+
+    def __init__(
+        self, title: str = "Range and speed", span_db: float = 40.0, layout: Any = None
+    ) -> None:
+        # These are slow to import, and a machine with no screen may lack Qt.
+        from matplotlib.figure import Figure
+        from PyQt5 import QtCore, QtWidgets
+
+        span_db = _checks.positive("span_db", span_db)
+        self._latest: deque[Any] = deque(maxlen=1)
+        super().__init__("radcom_radar_display", "map", self._latest.append)
+        self._application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([])
+        from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+
+        figure = Figure(figsize=(5, 3.2), layout="constrained")
+        self.widget = FigureCanvasQTAgg(figure)
+        self.widget.setMinimumSize(420, 280)
+        if layout is not None:
+            layout.addWidget(self.widget)
+        axes = self._axes = figure.subplots()
+        axes.set(title=title, xlabel="Range (km)", ylabel="Speed towards the radar (m/s)")
+        look = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "animated": True}
+        self._image = axes.imshow(np.zeros((1, 1)), vmin=0, vmax=span_db, **look)
+        (self._rings,) = axes.plot([], [], "o", ms=13, mfc="none", mec="white", animated=True)
+        figure.colorbar(self._image, label="Over the noise floor (dB)")
+        self.widget.mpl_connect("draw_event", self._paint)
+        self._timer = QtCore.QTimer(self.widget)
+        self._timer.timeout.connect(self._refresh)
+        self._timer.start(_REFRESH_MS)
+
+    def _refresh(self) -> None:
+        if not self._latest:
+            return
+        try:
+            message = self._latest.pop()
+            fields = pmt.to_python(pmt.car(message))
+            ranges, speeds = fields["range_m"], fields["speed_mps"]
+            power = pmt.to_python(pmt.cdr(message)).reshape(len(speeds), len(ranges)) + 1e-37
+            found = fields["detections"].reshape(-1, 3)
+        except (AttributeError, KeyError, TypeError, ValueError):
+            self._axes.set_title("The last message was not a map")
+            self.widget.draw_idle()
+            return
+        scale, unit = (1e3, "km") if ranges[-1] > 2e3 else (1, "m")
+        # Where there are more ranges than pixels, each pixel shows its strongest.
+        shown = np.maximum.reduceat(
+            power, np.arange(0, len(ranges), len(ranges) // 400 + 1), axis=1
+        )
+        self._image.set_data(10 * (np.log10(shown) - np.log10(np.median(power) / np.log(2))))
+        self._rings.set_data(found[:, 0] / scale, found[:, 1])
+        extent = [*_edges(ranges / scale), *_edges(speeds)]
+        if list(self._image.get_extent()) == extent:
+            # Drawing the axes takes far longer than the map, and holds up the blocks in Python.
+            self._paint()
+            self.widget.blit(self._axes.bbox)
+        else:
+            self._image.set_extent(extent)
+            self._axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=f"Range ({unit})")
+            self.widget.draw()
+
+    def _paint(self, _event: Any = None) -> None:
+        self._axes.draw_artist(self._image)
+        self._axes.draw_artist(self._rings)
+
+
+def _edges(centres: np.ndarray) -> tuple[float, float]:
+    half = (centres[1] - centres[0]) / 2
+    return float(centres[0] - half), float(centres[-1] + half)
