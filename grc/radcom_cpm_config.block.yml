@@ -1,0 +1,107 @@
+id: radcom_cpm_config
+label: CPM Config
+category: '[RadCom]/CPM'
+flags: [python, show_id]
+
+parameters:
+- id: h
+  label: Index h
+  dtype: string
+  default: 1/4
+- id: order
+  label: Order M
+  dtype: int
+  default: '2'
+  options: ['2', '4', '8']
+- id: symbols
+  label: Symbols a pulse
+  dtype: int
+  default: '64'
+- id: guard_symbols
+  label: Guards at each end
+  dtype: raw
+  default: None
+  hide: part
+- id: staircase
+  label: Staircase
+  dtype: string
+  default: none
+  options: [none, index, bits]
+  hide: part
+- id: shaping
+  label: Shaping
+  dtype: string
+  default: rectangular
+  options: [rectangular, raised-cosine, gaussian]
+  hide: part
+- id: response
+  label: Response L
+  dtype: int
+  default: '1'
+  hide: part
+- id: bt
+  label: Gaussian BT
+  dtype: real
+  default: '0.3'
+  hide: ${ 'part' if shaping == 'gaussian' else 'all' }
+- id: base
+  label: Base
+  dtype: raw
+  default: '"lfm"'
+  options: ['"lfm"', '"nlfm"']
+  option_labels: [lfm, nlfm]
+- id: base_chips
+  label: Base chips
+  dtype: int
+  default: '128'
+- id: samples_per_chip
+  label: Samples a chip
+  dtype: int
+  default: '2'
+  hide: part
+- id: pri_samples
+  label: PRI (samples)
+  dtype: int
+  default: '640'
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+
+asserts:
+- ${ order in (2, 4, 8) }
+- ${ 1 <= response <= 4 }
+- ${ samples_per_chip >= 2 }
+- ${ pri_samples <= 16384 }
+- ${ sample_rate > 0 }
+
+value: >-
+  ${ radcom.cpm.Config(h, order, symbols, guard_symbols, staircase, shaping, response, bt, base,
+  base_chips, samples_per_chip, pri_samples, sample_rate) }
+
+templates:
+  imports: from gnuradio import radcom
+  var_make: >-
+    self.${id} = ${id} = radcom.cpm.Config(${h}, ${order}, ${symbols}, ${guard_symbols},
+    ${staircase}, ${shaping}, ${response}, ${bt}, ${base}, ${base_chips}, ${samples_per_chip},
+    ${pri_samples}, ${sample_rate})
+  callbacks:
+  - >-
+    self.set_${id}(radcom.cpm.Config(${h}, ${order}, ${symbols}, ${guard_symbols}, ${staircase},
+    ${shaping}, ${response}, ${bt}, ${base}, ${base_chips}, ${samples_per_chip}, ${pri_samples},
+    ${sample_rate}))
+
+documentation: |-
+  What both ends of a radar-embedded CPM link agree on, as a variable.
+
+  Index h: a fraction. A smaller one is kinder to the radar, and needs more SNR.
+  Symbols a pulse: with the guards.
+  Guards at each end: None gives the fewest that keep the data in the radar's band.
+  Staircase: what rises towards the middle of the pulse, where the band has room.
+  Response L: how many symbols the shaping lasts.
+  Base: a name in quotes, or a PCFM code as a list of phase changes.
+  Samples a chip: the sample rate over the base's bandwidth.
+
+  Its pulse_samples and pri_samples are what a Radar Processing needs.
+
+file_format: 1

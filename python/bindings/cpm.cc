@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include "cpm/trellis.h"
+
+namespace gr::radcom
+{
+namespace
+{
+
+cpm_trellis make_trellis(int phases,
+                         int bits,
+                         int response,
+                         const ndarray<int>& orders,
+                         const ndarray<int>& steps,
+                         const ndarray<int>& edges,
+                         const ndarray<gr_complex>& templates)
+{
+    return {phases,
+            bits,
+            response,
+            to_vector(orders),
+            to_vector(steps),
+            to_vector(edges),
+            to_vector(templates)};
+}
+
+ndarray<int8_t> decode(const cpm_trellis& trellis, const ndarray<gr_complex>& y, bool find_phase)
+{
+    require(y.ndim() == 2 && y.shape(1) == trellis.samples(), "y must be (pulses, samples)");
+    ndarray<int8_t> digits({y.shape(0), py::ssize_t(trellis.symbols())});
+    int8_t* out = digits.mutable_data();
+    {
+        const py::gil_scoped_release released;
+        find_paths(trellis, y.data(), y.shape(0), find_phase, out);
+    }
+    return digits;
+}
+
+void bind(py::module& module)
+{
+    py::class_<cpm_trellis>(module, "Trellis").def(py::init(&make_trellis)).def("decode", &decode);
+}
+
+const topic registered("cpm", bind);
+
+} // namespace
+} // namespace gr::radcom

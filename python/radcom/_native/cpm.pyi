@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+class Trellis:
+    def __init__(
+        self,
+        phases: int,
+        bits: int,
+        response: int,
+        orders: ArrayLike,
+        steps: ArrayLike,
+        edges: ArrayLike,
+        templates: ArrayLike,
+        /,
+    ) -> None: ...
+    def decode(self, y: ArrayLike, find_phase: bool, /) -> NDArray[Any]: ...

@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The CPM link, as the file link and the command line see it."""
+
+from .._scheme import Scheme
+from ..radar import Processing
+from ..radar._frames import MAX_PACKET_BYTES
+from ..radar._monitor import Monitor
+from .blocks import ReceiverBlock, TransmitterBlock
+from .config import Config
+
+
+def _monitor(config: Config, seed: int) -> Monitor:
+    return Monitor(Processing(config.pulse_samples, config.pri_samples, config.sample_rate), seed)
+
+
+SCHEME = Scheme(
+    name="cpm",
+    summary="CPM inside a radar's FM pulses, which find targets while they carry the file.",
+    config=Config,
+    decoders=("viterbi",),
+    baselines={},
+    packet_bytes=257,  # With its header, 44 whole pulses of the default link.
+    max_packet_bytes=MAX_PACKET_BYTES,
+    snr_db=20.0,
+    radar=lambda _config: None,
+    transmitter=TransmitterBlock,
+    receiver=lambda config, _decoder, _radar: ReceiverBlock(config),
+    peak=1.25,  # The modulus is 1, but a radio's filters ring at the pulses' edges.
+    radar_monitor=_monitor,
+)

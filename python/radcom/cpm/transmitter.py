@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From packets to pulses."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .. import _checks
+from .._checks import ComplexArray
+from ..radar._frames import MAX_PACKET_BYTES, Bits, FrameFormat
+from .config import Config, modem
+from .modem import Digits
+
+
+class Mapper:
+    """Between a pulse's bits and its symbols' digits, by Gray's code."""
+
+    def __init__(self, orders: Iterable[int]) -> None:
+        sizes = np.array([order.bit_length() - 1 for order in orders])
+        #: For each bit: its symbol, and its place from the lowest.
+        self._symbol = np.repeat(np.arange(len(sizes)), sizes)
+        self._place = (np.cumsum(sizes)[self._symbol] - 1 - np.arange(sizes.sum())).astype(np.int8)
+        self._count = len(sizes)
+
+    def digits(self, bits: Bits) -> Digits:
+        labels = np.zeros((len(bits), self._count), np.int8)
+        for place in range(self._place.max() + 1):
+            chosen = self._place == place
+            labels[:, self._symbol[chosen]] |= bits[:, chosen].view(np.int8) << place
+        return labels ^ labels >> 1 ^ labels >> 2
+
+    def bits(self, digits: Digits) -> Bits:
+        return ((digits ^ digits >> 1).take(self._symbol, axis=1) >> self._place & 1).view(np.uint8)
+
+
+class Transmitter:
+    """Makes one frame after another."""
+
+    def __init__(self, config: Config) -> None:
+        self.amplitude = 1.0
+        self._modem, self._mapper = modem(config), Mapper(config.orders)
+        self._format = FrameFormat(config.bits_per_pulse)
+        self._gap = config.pri_samples - config.pulse_samples
+        self._frames = 0
+
+    def frame(self, payload: bytes) -> ComplexArray:
+        pulses = self._modem.encode(self._mapper.digits(self._format.encode(payload, self._frames)))
+        self._frames += 1
+        return np.pad(np.float32(self.amplitude) * pulses, ((0, 0), (0, self._gap))).ravel()
+
+
+def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexArray:
+    """One frame for each packet: pulses of unit modulus, ``config.pri_samples`` apart.
+
+    A packet holds up to 4096 bytes. The frame whitens it, but adds no checksum.
+    """
+    transmitter = Transmitter(Config() if config is None else config)
+    try:
+        payloads = [bytes(memoryview(packet)) for packet in packets]
+    except TypeError as error:
+        raise ValueError(f"packets must be a list of bytes objects: {error}") from None
+    for payload in payloads:
+        _checks.integer("the length of a packet", len(payload), 0, MAX_PACKET_BYTES)
+    return np.concatenate([np.empty(0, np.complex64), *map(transmitter.frame, payloads)])
