@@ -101,7 +101,6 @@ documentation: |-
   Response L: how many symbols the shaping lasts.
   Base: a name in quotes, or a PCFM code as a list of phase changes.
   Samples a chip: the sample rate over the base's bandwidth.
-
-  Its pulse_samples and pri_samples are what a Radar Processing needs.
+  A pulse is base chips times that long.
 
 file_format: 1

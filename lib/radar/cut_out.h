@@ -3,8 +3,6 @@
 
 #include <gnuradio/gr_complex.h>
 
-#include <cstdint>
-
 namespace gr::radcom
 {
 
@@ -13,11 +11,10 @@ constexpr int cut_out_reach = 16;
 
 /*!
  * Takes a piece of a stream from between its samples, and shifts it in frequency:
- * out[n] = x(start + n) exp(2πj frequency n), where x is zero outside the `size` samples.
+ * out[n] = x(fraction + n) exp(2πj frequency n), for a fraction from 0 to 1.
  *
  * The shift follows the interpolation, which is good to -80 dB up to 0.42 of the sample rate.
  */
-void cut_out(
-    const gr_complex* x, int64_t size, double start, double frequency, int count, gr_complex* out);
+void cut_out(const gr_complex* x, double fraction, double frequency, int count, gr_complex* out);
 
 } // namespace gr::radcom

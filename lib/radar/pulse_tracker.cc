@@ -60,8 +60,8 @@ void pulse_tracker::cut(const gr_complex* samples, int first, int count, gr_comp
         // Medians, so that another radar's pulse in a silence does not count.
         const gr_complex dc(remember(d_dc_re, level.real()), remember(d_dc_im, level.imag()));
         recentre(pulse - cut_out_reach, dc, 1, int(centred.size()), centred.data());
-        cut_out(centred.data(), centred.size(), cut_out_reach + start - whole, -frequency(),
-                d_length, pulses + row * d_length);
+        cut_out(&centred[cut_out_reach], start - whole, -frequency(), d_length,
+                pulses + row * d_length);
     }
 }
 

@@ -12,17 +12,15 @@ namespace gr::radcom
 namespace
 {
 
-ndarray<gr_complex>
-cut_rows(const ndarray<gr_complex>& x, const ndarray<double>& starts, double frequency, int count)
+//! Gives all of `x` but its margins.
+ndarray<gr_complex> cut_middle(const ndarray<gr_complex>& x, double fraction, double frequency)
 {
-    ndarray<gr_complex> rows({starts.size(), py::ssize_t(count)});
-    gr_complex* out = rows.mutable_data();
-    {
-        const py::gil_scoped_release released;
-        for (py::ssize_t row = 0; row < starts.size(); ++row)
-            cut_out(x.data(), x.size(), starts.data()[row], frequency, count, out + row * count);
-    }
-    return rows;
+    require(x.size() >= 2 * cut_out_reach && fraction >= 0 && fraction <= 1,
+            "x needs its margins, and fraction must be from 0 to 1");
+    ndarray<gr_complex> middle(x.size() - 2 * cut_out_reach);
+    cut_out(x.data() + cut_out_reach, fraction, frequency, int(middle.size()),
+            middle.mutable_data());
+    return middle;
 }
 
 ndarray<gr_complex>
@@ -65,7 +63,7 @@ void bind(py::module& module)
         .def("span", &pulse_tracker::span)
         .def("cut", &cut_pulses)
         .def("learn", &learn_pulses);
-    module.def("cut_out", &cut_rows);
+    module.def("cut_out", &cut_middle);
     module.attr("CUT_OUT_REACH") = cut_out_reach;
 
     py::class_<pulse_shape>(module, "PulseShape")

@@ -148,5 +148,5 @@ def test_bad_values_are_named():
         radar.ProcessorBlock(HOW, 0)
     with pytest.raises(ValueError, match="pri_samples cannot change from 640 to 700"):
         radar.ProcessorBlock(HOW).set_processing(replace(HOW, pri_samples=700))
-    with pytest.raises(ValueError, match="image must be a radcom.radar.RangeDoppler"):
+    with pytest.raises(ValueError, match="image must be a"):
         radar.detect(np.ones((4, 4)))

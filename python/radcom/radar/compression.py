@@ -101,10 +101,12 @@ def _weights_for_loss(power: NDArray[np.float32], loss: float) -> NDArray[np.flo
     for _ in range(10):
         middle = (low + high) / 2
         weights = 1 / (power + np.float32(10**middle))
-        weights /= weights.mean(axis=0)
+        # Sums over the pulses, before each frequency is scaled.
+        scales = len(power) / weights.sum(axis=0)
         gains = power * weights
-        if np.mean(gains * weights) <= loss * np.mean(gains) ** 2:
+        peak, noise = gains.sum(axis=0) @ scales, np.einsum("kf,kf->f", gains, weights) @ scales**2
+        if noise * power.size <= loss * peak**2:
             high, best = middle, weights
         else:
             low = middle
-    return best
+    return best / best.mean(axis=0)

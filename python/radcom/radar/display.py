@@ -39,7 +39,7 @@ class DisplayBlock(MessageSink):
         if layout is not None:
             layout.addWidget(self.widget)
         axes = self._axes = figure.subplots()
-        axes.set(title=title, xlabel="Range (km)", ylabel="Speed towards the radar (m/s)")
+        axes.set(title=title, xlabel="Range (km)", ylabel="Closing speed (m/s)")
         look = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "animated": True}
         self._image = axes.imshow(np.zeros((1, 1)), vmin=0, vmax=span_db, **look)
         (self._rings,) = axes.plot([], [], "o", ms=13, mfc="none", mec="white", animated=True)

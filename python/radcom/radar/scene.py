@@ -118,14 +118,14 @@ class Simulator:
         if scene.leakage_db is not None:
             taps[0] += 10 ** (scene.leakage_db / 20)
         # One assignment, since another thread may be in `push`.
-        self._world = scene, targets, taps
+        self._world = scene, targets, _StillWorld(taps)
 
     def push(self, samples: ComplexArray, last: bool) -> ComplexArray:
-        scene, targets, taps = self._world
+        scene, targets, still = self._world
         self._stream.append(samples, last)
         start = self._position
         end = self._position = max(start, self._stream.end - (0 if last else _native.CUT_OUT_REACH))
-        heard = self._still_echoes(taps, start, end - start)
+        heard = still.echoes(self._stream, start, end - start)
         for target in targets:
             for step in range(start - start % _STEP, end, _STEP):
                 first, stop = max(step, start), min(step + _STEP, end)
@@ -138,15 +138,6 @@ class Simulator:
     def _delay(self, range_m: float) -> float:
         return 2 * range_m / SPEED_OF_LIGHT * self._rate
 
-    def _still_echoes(self, taps: ComplexArray, start: int, count: int) -> ComplexArray:
-        from scipy import fft  # Slow to import.
-
-        sent = self._stream.read(start - len(taps) + 1, count + len(taps) - 1)
-        if len(taps) == 1:
-            return taps[0] * sent
-        size = fft.next_fast_len(len(sent) + 1)
-        return fft.ifft(fft.fft(sent, size) * fft.fft(taps, size))[len(taps) - 1 : len(sent)]
-
     def _echo(self, target: Target, scene: Scene, first: int, stop: int) -> ComplexArray:
         middle = first - first % _STEP + _STEP / 2
         distance = target.range_m - target.speed_mps * middle / self._rate
@@ -157,9 +148,29 @@ class Simulator:
         doppler = 2 * target.speed_mps * math.copysign(1, distance) / wavelength / self._rate
         turns = doppler * (first + 0.5 - middle) - 2 * abs(distance) / wavelength
         gain = np.complex64(10 ** (target.snr_db / 20) * np.exp(2j * np.pi * (turns % 1)))
-        begin = math.floor(first - delay) - _native.CUT_OUT_REACH
-        sent = self._stream.read(begin, stop - first + 2 * _native.CUT_OUT_REACH + 1)
-        return gain * _native.cut_out(sent, [first - begin - delay], doppler, stop - first)[0]
+        begin = first - math.ceil(delay) - _native.CUT_OUT_REACH
+        sent = self._stream.read(begin, stop - first + 2 * _native.CUT_OUT_REACH)
+        return gain * _native.cut_out(sent, math.ceil(delay) - delay, doppler)
+
+
+class _StillWorld:
+    """Clutter and leakage: a filter, which is run by overlap and save."""
+
+    def __init__(self, taps: ComplexArray) -> None:
+        from scipy import fft  # Slow to import.
+
+        self._fft, self._taps = fft, taps
+        self._spectrum = fft.fft(taps, fft.next_fast_len(max(4 * len(taps), 1024)))
+
+    def echoes(self, stream: History, start: int, count: int) -> ComplexArray:
+        overlap, size = len(self._taps) - 1, len(self._spectrum)
+        if not (overlap and count):
+            return self._taps[0] * stream.read(start, count)
+        hop = size - overlap
+        sent = np.zeros(math.ceil(count / hop) * hop + overlap, np.complex64)
+        sent[: overlap + count] = stream.read(start - overlap, overlap + count)
+        pieces = np.lib.stride_tricks.sliding_window_view(sent, size)[::hop]
+        return self._fft.ifft(self._fft.fft(pieces) * self._spectrum)[:, overlap:].ravel()[:count]
 
 
 def _gaussian(rng: np.random.Generator, count: int) -> ComplexArray:
