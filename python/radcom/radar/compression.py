@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Pulse compression with a filter for each pulse: matched, or mismatched so that all agree."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -59,10 +61,10 @@ class Filters:
 
         loss_db = _checks.number("mismatch_loss_db", loss_db, 0, MAX_LOSS_DB)
         self._fft, self._length = fft, pulses.shape[1]
-        self._pulses = pulses / np.abs(pulses).max()
+        energy = np.mean(np.square(pulses.view(np.float32), dtype=float).sum(axis=1))
+        self._pulses = pulses * np.float32(energy**-0.5)
         spectra = fft.fft(self._pulses, fft.next_fast_len(samples))
-        spectra /= np.sqrt(np.mean(_power(spectra)))
-        power = _power(spectra)
+        power = power_of(spectra)
         weights = _weights_for_loss(power, 10 ** (loss_db / 10)) if loss_db else np.float32(1)
         weights = weights / np.sqrt(np.mean(power * weights**2))
         self.spectra = spectra.conj() * weights
@@ -88,10 +90,11 @@ class Filters:
 
     def noise_correlation(self) -> ComplexArray:
         """Between two delays, by their distance."""
-        return self._fft.ifft(_power(self.spectra).mean(axis=0))
+        return self._fft.ifft(power_of(self.spectra).mean(axis=0))
 
 
-def _power(values: ComplexArray) -> NDArray[np.float32]:
+def power_of(values: NDArray[Any]) -> NDArray[Any]:
+    """Several times as fast as squaring ``abs``."""
     return values.real**2 + values.imag**2
 
 

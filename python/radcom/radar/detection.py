@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _checks
 from ._peaks import vertex
+from .compression import power_of
 from .processing import Floats, RangeDoppler
 
 #: On each side of a cell, in units of the range resolution.
@@ -54,7 +55,7 @@ def cfar_threshold(image: RangeDoppler, false_alarm_rate: float = 1e-6) -> Float
         for near in (-guard - training, guard + 1)
     ]
     sums = np.pad(np.cumsum(image.power, axis=1), ((0, 0), (1, 0)))
-    total = sum(sums[:, end] - sums[:, first] for first, end in runs)
+    total = sum(sums.take(end, axis=1) - sums.take(first, axis=1) for first, end in runs)
     counts = np.array([end - first for first, end in runs])
     # For each length of a run: the sum of the overlaps of all its pairs of cells.
     pairs = np.pad(np.cumsum(2 * np.cumsum(overlap) - 1), (1, 0))
@@ -71,8 +72,10 @@ def detect(image: RangeDoppler, false_alarm_rate: float = 1e-6) -> list[Detectio
     threshold, power = cfar_threshold(image, false_alarm_rate), image.power
     # Single precision leaves a floor of its own, which matters where there is no noise.
     rows, columns = np.nonzero((power > threshold) & (power > 1e-10 * power.max()))
-    padded = np.pad(np.pad(power, ((1, 1), (0, 0)), "wrap"), ((0, 0), (1, 1)), "reflect")
-    around = np.lib.stride_tricks.sliding_window_view(padded, (3, 3))[rows, columns]
+    # Speeds wrap round, and ranges are mirrored at the ends.
+    last, sides = len(image.range_m) - 1, np.arange(-1, 2)
+    beside = last - np.abs(last - np.abs(columns[:, None, None] + sides))
+    around = power[(rows[:, None, None] + sides[:, None]) % len(power), beside]
     peaks = np.flatnonzero(around[:, 1, 1] >= around.max(axis=(1, 2), initial=0))
     if not len(peaks):
         return []
@@ -104,7 +107,8 @@ def _are_main_lobes(
     in_range = np.abs(common) / abs(common[0])
     in_range = np.maximum.reduce([np.roll(in_range, shift) for shift in (-1, 0, 1)])
     # What differs from pulse to pulse spreads over all speeds, as noise would.
-    varying = np.abs(responses - common).mean(axis=0) / abs(common[0]) / image._window.sum()
+    varying = np.sqrt(power_of(responses - common).mean(axis=0))
+    varying /= abs(common[0]) * image._window.sum()
     fine, count = 8, len(image._window)
     in_speed = np.abs(np.fft.fft(image._window, fine * count)) / image._window.sum()
     in_speed = np.roll(in_speed, fine // 2).reshape(count, fine).max(axis=1)

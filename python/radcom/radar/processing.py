@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import ComplexArray
-from .compression import MAX_LOSS_DB, Filters
+from .compression import MAX_LOSS_DB, Filters, power_of
 from .scene import SPEED_OF_LIGHT
 
 Floats = NDArray[np.floating]
@@ -114,7 +114,7 @@ def range_doppler(sent: ArrayLike, received: ArrayLike, processing: Processing) 
     filters = Filters(pulses, processing.pri_samples, processing.mismatch_loss_db)
     profiles = filters.apply(_intervals("received", received, processing))
     weights, cancel = _weights(processing.window, processing.pulses), processing.cancel_clutter
-    power = np.abs(_transform(profiles, weights, cancel)).astype(float) ** 2
+    power = power_of(_transform(profiles, weights, cancel).astype(complex))
     return RangeDoppler(
         power, processing.range_m, processing.speed_mps, filters, weights, processing
     )
