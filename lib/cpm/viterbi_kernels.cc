@@ -57,17 +57,21 @@ private:
     void match(const gr_complex* y, int pulses)
     {
         const int length = d_trellis.samples();
+        gr_complex* samples = d_samples.data();
         for (int lane = 0; lane < pulses; ++lane)
             for (int n = 0; n < length; ++n)
-                d_samples.set(n * lane_count + lane, y[lane * length + n]);
-        for (int pattern = 0; pattern < d_trellis.patterns(); ++pattern) {
+                samples[n * lane_count + lane] = y[lane * length + n];
+        for (int pattern = 0; pattern < d_trellis.patterns(); pattern += 2) {
             const gr_complex* wanted = &d_trellis.templates[pattern * length];
             for (int symbol = 0; symbol < d_trellis.symbols(); ++symbol) {
-                complexes total = splat_complex(0);
-                for (int n = d_trellis.edges[symbol]; n < d_trellis.edges[symbol + 1]; ++n)
-                    total = total +
-                            conj_times(splat_complex(wanted[n]), load(d_samples, n * lane_count));
-                store(total, d_matches, match_at(symbol, pattern));
+                complexes even = splat_complex(0), odd = even;
+                for (int n = d_trellis.edges[symbol]; n < d_trellis.edges[symbol + 1]; ++n) {
+                    const complexes sample = load(samples + n * lane_count);
+                    even = even + conj_times(splat_complex(wanted[n]), sample);
+                    odd = odd + conj_times(splat_complex(wanted[length + n]), sample);
+                }
+                store(even, d_matches, match_at(symbol, pattern));
+                store(odd, d_matches, match_at(symbol, pattern + 1));
             }
         }
     }
@@ -108,43 +112,62 @@ private:
         }
     }
 
-    //! Add, compare and select. Scores are kept near 0 by taking off `lead`, the best one so far.
+    //! Scores are kept near 0 by taking off `lead`, the best one so far. Returns the next.
     floats advance(int symbol, floats lead)
     {
-        const int phases = d_trellis.phases, histories = d_trellis.histories();
-        const int bits = d_trellis.bits, order = d_trellis.orders[symbol];
-        const leaving oldest = leaving_at(symbol);
-        const float *scores = d_scores.data(), *re = d_turned.re.data(), *im = d_turned.im.data();
-        const gr_complex* phasors = d_phasors.data();
-        float* next = d_next.data();
-        uint8_t* choices = &d_choices[symbol * d_scores.size()];
-
+        const int phases = d_trellis.phases, order = leaving_at(symbol).order;
         floats top = splat(-INFINITY);
-        for (int history = 0; history < histories; ++history) {
-            const int digits = (history & ((1 << bits) - 1)) < order ? oldest.order : 0;
-            for (int phase = 0; phase < phases; ++phase) {
-                floats best = splat(-INFINITY), choice = splat(0);
-                for (int digit = 0, from = phase; digit < digits; ++digit) {
-                    const int pattern = digit * histories + history;
-                    floats score = load(scores + ((pattern >> bits) * phases + from) * lane_count);
-                    score = hn::MulAdd(splat(phasors[from].real()), load(re + pattern * lane_count),
-                                       score);
-                    score = hn::MulAdd(splat(phasors[from].imag()), load(im + pattern * lane_count),
-                                       score);
-                    const auto better = score > best;
-                    best = hn::IfThenElse(better, score, best);
-                    choice = hn::IfThenElse(better, splat(float(digit)), choice);
-                    from += (from < oldest.step ? phases : 0) - oldest.step;
-                }
-                const int at = (history * phases + phase) * lane_count;
-                best = best - lead;
-                top = hn::Max(top, best);
-                store(best, next + at);
-                const hn::Rebind<uint8_t, lanes> bytes;
-                hn::StoreU(hn::DemoteTo(bytes, hn::NearestInt(choice)), bytes, choices + at);
-            }
+        for (int history = 0; history < d_trellis.histories(); ++history) {
+            if ((history & ((1 << d_trellis.bits) - 1)) >= d_trellis.orders[symbol])
+                std::fill_n(&d_next[history * phases * lane_count], phases * lane_count, -INFINITY);
+            else
+                top = hn::Max(top, order == 1   ? choose<1>(symbol, history, lead)
+                                   : order == 2 ? choose<2>(symbol, history, lead)
+                                   : order == 4 ? choose<4>(symbol, history, lead)
+                                                : choose<8>(symbol, history, lead));
         }
         return top;
+    }
+
+    //! Add, compare and select, for each phase with this history. Returns the best new score.
+    template <int order>
+    floats choose(int symbol, int history, floats lead)
+    {
+        const int phases = d_trellis.phases, step = leaving_at(symbol).step;
+        complexes matches[order];
+        const float* scores[order];
+        for (int digit = 0; digit < order; ++digit) {
+            const int pattern = digit * d_trellis.histories() + history;
+            matches[digit] = load(d_turned, pattern * lane_count);
+            scores[digit] = &d_scores[(pattern >> d_trellis.bits) * phases * lane_count];
+        }
+        const gr_complex* phasors = d_phasors.data();
+        const auto branch = [&](int digit, int from) HWY_ATTR {
+            const complexes turn = splat_complex(phasors[from]);
+            const floats before = load(scores[digit] + from * lane_count);
+            return hn::MulAdd(turn.re, matches[digit].re,
+                              hn::MulAdd(turn.im, matches[digit].im, before));
+        };
+        float* next = &d_next[history * phases * lane_count];
+        int32_t* choices = &d_choices[symbol * d_scores.size() + history * phases * lane_count];
+
+        const hn::RebindToSigned<lanes> integers;
+        floats top = splat(-INFINITY);
+        for (int phase = 0; phase < phases; ++phase) {
+            floats best = branch(0, phase);
+            auto choice = hn::Zero(integers);
+            for (int digit = 1, from = phase; digit < order; ++digit) {
+                from += (from < step ? phases : 0) - step;
+                const floats score = branch(digit, from);
+                choice = hn::IfThenElse(hn::RebindMask(integers, score > best),
+                                        hn::Set(integers, digit), choice);
+                best = hn::Max(best, score);
+            }
+            top = hn::Max(top, best);
+            store(best - lead, next + phase * lane_count);
+            hn::StoreU(choice, integers, choices + phase * lane_count);
+        }
+        return top - lead;
     }
 
     template <bool with_gains>
@@ -163,10 +186,12 @@ private:
         }
         for (int symbol = symbols - 1; symbol >= 0; --symbol) {
             const leaving oldest = leaving_at(symbol);
-            int back[8];
-            for (int digit = 0; digit < oldest.order; ++digit)
-                back[digit] = digit * oldest.step % phases;
-            const uint8_t* choices = &d_choices[symbol * d_scores.size()];
+            int back[8] = {};
+            for (int digit = 1; digit < oldest.order; ++digit) {
+                back[digit] = back[digit - 1] + oldest.step;
+                back[digit] -= back[digit] >= phases ? phases : 0;
+            }
+            const int32_t* choices = &d_choices[symbol * d_scores.size()];
             for (int lane = 0; lane < pulses; ++lane) {
                 const int digit =
                     choices[(history[lane] * phases + phase[lane]) * lane_count + lane];
@@ -182,10 +207,10 @@ private:
     }
 
     const cpm_trellis& d_trellis;
-    std::vector<gr_complex> d_phasors;
-    split_vector d_samples, d_matches, d_turned;
+    std::vector<gr_complex> d_phasors, d_samples;
+    split_vector d_matches, d_turned;
     std::vector<float> d_scores, d_next;
-    std::vector<uint8_t> d_choices; //!< For each symbol and state, the digit that left.
+    std::vector<int32_t> d_choices; //!< For each symbol and state, the digit that left.
     gr_complex d_gains[lane_count];
 };
 

@@ -27,5 +27,5 @@ def main():
         for rate, (crossed, peaks) in zip(RATES, counts, strict=True):
             print(
                 f"loss {loss_db} dB, rate {rate:.0e}: {crossed:6.0f} cells, which is "
-                f"{crossed / cells / rate:.2f} x, in {peaks / cells / rate:.2f} x as many detections"
+                f"{crossed / cells / rate:.2f} x, in {peaks / cells / rate:.2f} x the detections"
             )

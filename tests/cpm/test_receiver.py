@@ -102,6 +102,19 @@ def test_the_longest_packet_is_followed_through_a_clock_error(ppm):
     assert frame.clock_offset_ppm == pytest.approx(ppm, abs=1)
 
 
+def test_a_weak_signal_under_a_large_dc_from_the_first_sample_to_the_last():
+    heard = through(cpm.transmit(PACKETS)[:-384], gain_db=-60, dc=0.1, full_scale=1, adc_bits=14)
+    assert payloads(cpm.receive(heard)) == PACKETS
+
+
+@pytest.mark.parametrize(("h", "echo_db"), [("1/2", -6), ("1/4", -12), ("1/8", -18), ("1/16", -24)])
+@pytest.mark.parametrize("delay", [1, 5, 20])
+def test_the_echo_that_each_index_bears(h, echo_db, delay):
+    config, taps = cpm.Config(h), [1, *[0] * (delay - 1), 1j * 10 ** (echo_db / 20)]
+    heard = through(cpm.transmit(PACKETS[:2], config), taps=taps)
+    assert payloads(cpm.receive(heard, config)) == PACKETS[:2]
+
+
 def test_each_pulse_may_have_a_phase_of_its_own():
     pulses = cpm.transmit(PACKETS).reshape(-1, 640)
     turns = np.exp(2j * np.pi * np.random.default_rng(0).random((len(pulses), 1)))

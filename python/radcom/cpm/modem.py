@@ -2,10 +2,10 @@
 """CPM attached in phase to a base waveform, (3) to (5), and its Viterbi decoder."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,13 +15,14 @@ from .._checks import ComplexArray
 from .._native import cpm as _native
 from .shaping import PhaseShaper, Shaping
 
+T = TypeVar("T")
 Index = Fraction | float | str
 Digits = NDArray[np.int8]
 
 ORDERS = (2, 4, 8)
 MAX_STATES = 4096
 #: For the decoder's tables: symbols times states, and samples times patterns of symbols.
-_MAX_TABLE = 1 << 23
+_MAX_TABLE = 1 << 22
 
 
 def modulate(
@@ -52,7 +53,7 @@ def modulate(
         raise ValueError(f"symbols must be ±1, ±3, ... or 0 for a guard, not {shown:g}")
     samples = _checks.complex_array("base", base, ("samples",))
     count = _checks.integer("the symbols in a pulse", values.shape[1], 1, len(samples))
-    indices = np.array([fraction(each) for each in _each("h", h, count)], float)
+    indices = np.array(_each("h", h, count, fraction), float)
     shaper = PhaseShaper(Shaping(shaping, response, bt), count, len(samples))
     return samples * shaper.phasors(np.pi * indices * values.real)
 
@@ -86,10 +87,8 @@ def demodulate(
         raise ValueError(f"y must have the shape (pulses, {len(samples)}), not {pulses.shape}")
     count = _checks.integer("symbols_per_pulse", symbols_per_pulse, 1, len(samples))
     guards = _checks.integer("guard_symbols", guard_symbols, 0, (count - 1) // 2)
-    indices = [fraction(each) for each in _each("h", h, count)]
-    orders = [
-        checked_order(each, guard=np.ndim(order) > 0) for each in _each("order", order, count)
-    ]
+    indices = _each("h", h, count, fraction)
+    orders = _each("order", order, count, partial(checked_order, guard=np.ndim(order) > 0))
     orders = [m if indices[n] and guards <= n < count - guards else 1 for n, m in enumerate(orders)]
     if max(orders) == 1:
         raise ValueError(f"no symbol carries data with h={h!r:.40} and order={order!r:.40}")
@@ -115,12 +114,12 @@ def checked_order(order: Any, *, guard: bool = False) -> int:
     return int(order)
 
 
-def _each(name: str, value: Any, count: int) -> list[Any]:
+def _each(name: str, value: Any, count: int, check: Callable[[Any], T]) -> list[T]:
     if np.ndim(value) == 0:
-        return [value] * count
+        return [check(value)] * count
     if np.shape(value) != (count,):
         raise ValueError(f"{name} must be one value or {count}, not the shape {np.shape(value)}")
-    return list(value)
+    return list(map(check, value))
 
 
 class Modem:
@@ -152,7 +151,7 @@ class Modem:
             )
 
     def levels(self, digits: Digits) -> NDArray[np.int64]:
-        return 2 * digits + (1 - self.orders)
+        return (2 * digits + (1 - self.orders).astype(np.int8)).astype(np.int64)
 
     def encode(self, digits: Digits) -> ComplexArray:
         return self.base * self.shaper.phasors(self._radians * self.levels(digits))

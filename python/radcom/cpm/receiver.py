@@ -94,7 +94,7 @@ class Receiver:
             * config.pri_samples,
         )
         self._symbol_ends = (np.cumsum(self._modem.shaper.counts) - 1)[self._modem.orders > 1]
-        self._stream = History()
+        self._stream = History(hold_ends=True)
         self._frames: list[Frame] = []
         self._work = self._run()
 

@@ -17,9 +17,13 @@ _LARGEST = 1e15
 
 
 class History:
-    """Reads as zeros before the stream's start, after its end, and where it was not finite."""
+    """Reads as zeros before the stream's start, after its end, and where it was not finite.
 
-    def __init__(self) -> None:
+    With ``hold_ends`` the first and last samples stand in beyond the ends, so DC makes no step.
+    """
+
+    def __init__(self, *, hold_ends: bool = False) -> None:
+        self._hold_ends = hold_ends
         self.end, self.ended = 0, False
         self._samples = np.zeros(0, np.complex64)
         self._first = self._needed = 0
@@ -45,6 +49,8 @@ class History:
         if len(held) == count:
             return held
         padded = np.zeros(count, np.complex64)
+        if self._hold_ends and len(held):
+            padded[: first - start], padded[first - start :] = held[0], held[-1]
         padded[first - start :][: len(held)] = held
         return padded
 
