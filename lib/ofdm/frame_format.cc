@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/frame_format.h"
 
-#include <gnuradio/digital/crc.h>
-
 namespace gr::radcom
 {
 namespace
 {
 
-constexpr int header_bits = 48;
+constexpr int header_bits = frame_header::bits;
 
 // Seeds of the pseudo-random sequences. Those below 4096 whiten payloads.
 constexpr uint64_t training_seed = 4096, pilot_seed = 4097, polarity_seed = 4098;
@@ -16,28 +14,9 @@ constexpr uint64_t header_seed = 4099;
 
 bool random_bit(uint64_t seed, int index) { return random_word(seed, index) >> 63; }
 
-//! Appends the CRC-16/CCITT-FALSE of the four bytes, highest first.
-uint64_t with_crc(uint32_t fields)
-{
-    static digital::crc crc(16, 0x1021, 0xffff, 0, false, false);
-    const uint8_t bytes[] = {uint8_t(fields >> 24), uint8_t(fields >> 16), uint8_t(fields >> 8),
-                             uint8_t(fields)};
-    return uint64_t(fields) << 16 | crc.compute(bytes, 4);
-}
-
 //! The header bit that a data slot carries. Every other copy is turned by half, so that a bit at
 //! the centre of the band has its copy at the edge.
 int header_bit_at(int n) { return (n + n / header_bits * (header_bits / 2)) % header_bits; }
-
-void whiten(std::vector<uint8_t>& bytes, int counter)
-{
-    uint64_t word = 0;
-    for (size_t n = 0; n < bytes.size(); ++n, word >>= 8) {
-        if (n % 8 == 0)
-            word = random_word(counter, n / 8);
-        bytes[n] ^= uint8_t(word);
-    }
-}
 
 } // namespace
 
@@ -100,19 +79,14 @@ std::vector<int32_t> frame_format::encode(const uint8_t* payload, frame_header h
 {
     const int per_symbol = int(d_data_slots.size()), bits = d_points.bits();
     std::vector<int32_t> indices;
-    const uint64_t word = with_crc(uint32_t(version) << 28 | header.counter << 16 | header.bytes);
+    const uint64_t word = header.word(version);
     for (int n = 0; n < d_header_symbols * per_symbol; ++n)
         indices.push_back((word >> (header_bits - 1 - header_bit_at(n)) & 1) ^
                           random_bit(header_seed, n));
 
     const int count = (symbols(header.bytes) - first_payload_symbol()) * per_symbol;
-    std::vector<uint8_t> bytes(payload, payload + header.bytes);
-    bytes.resize(count * bits / 8 + 2);
-    whiten(bytes, header.counter);
-    for (int n = 0, at = 0; n < count; ++n, at += bits) {
-        const int pair = bytes[at / 8] << 8 | bytes[at / 8 + 1];
-        indices.push_back(pair >> (16 - at % 8 - bits) & (d_points.size() - 1));
-    }
+    const std::vector<int32_t> labels = to_labels(payload, header, bits, count);
+    indices.insert(indices.end(), labels.begin(), labels.end());
     return indices;
 }
 
@@ -121,31 +95,12 @@ std::optional<frame_header> frame_format::decode_header(const std::vector<float>
     float totals[header_bits] = {};
     for (int n = 0; n < int(soft.size()); ++n)
         totals[header_bit_at(n)] += random_bit(header_seed, n) ? -soft[n] : soft[n];
-    uint64_t word = 0;
-    for (const float total : totals)
-        word = word << 1 | (total > 0);
-
-    const auto fields = uint32_t(word >> 16);
-    const frame_header header{int(fields & 0xffff), int(fields >> 16 & 0xfff)};
-    if (with_crc(fields) != word || fields >> 28 != version || header.bytes > max_bytes)
-        return std::nullopt;
-    return header;
+    return frame_header::read(totals, version);
 }
 
 std::vector<uint8_t> frame_format::decode_payload(const int32_t* indices, frame_header header) const
 {
-    std::vector<uint8_t> bytes(header.bytes);
-    uint32_t pending = 0;
-    const int bits = d_points.bits();
-    int held = 0;
-    for (uint8_t& byte : bytes) {
-        for (; held < 8; held += bits)
-            pending = pending << bits | *indices++;
-        held -= 8;
-        byte = uint8_t(pending >> held);
-    }
-    whiten(bytes, header.counter);
-    return bytes;
+    return from_labels(indices, header, d_points.bits());
 }
 
 } // namespace gr::radcom

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "common/frame_bits.h"
 #include "constellation/alphabet.h"
 
 #include <gnuradio/radcom/ofdm_types.h>
@@ -9,11 +10,6 @@
 
 namespace gr::radcom
 {
-
-struct frame_header {
-    int bytes = 0;
-    int counter = 0; //!< Counts frames modulo 4096, and seeds the whitening.
-};
 
 /*!
  * What an OFDM frame holds, and where. docs/formats.md specifies it.
@@ -26,8 +22,8 @@ class frame_format
 public:
     static constexpr int version = 1;
     static constexpr int training_symbols = 2;
-    static constexpr int max_bytes = 4096;
-    static constexpr int counter_period = 4096;
+    static constexpr int max_bytes = frame_header::max_bytes;
+    static constexpr int counter_period = frame_header::counter_period;
 
     explicit frame_format(const ofdm_config& config);
 

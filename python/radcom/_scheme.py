@@ -1,16 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the file link and the command line need to know of a scheme."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from . import _checks
 from .radar import PulseTrain
 
 
 def option(default: Any, help_text: str, unit: str = "") -> Any:
     """A field of a scheme's ``Config`` that the command line offers as an option."""
     return field(default=default, metadata={"help": help_text, "unit": unit})
+
+
+def payloads(packets: Iterable[bytes], max_bytes: int) -> list[bytes]:
+    """The checked argument of a scheme's ``transmit``."""
+    try:
+        checked = [bytes(memoryview(packet)) for packet in packets]
+    except TypeError as error:
+        raise ValueError(f"packets must be a list of bytes objects: {error}") from None
+    for payload in checked:
+        _checks.integer("the length of a packet", len(payload), 0, max_bytes)
+    return checked
 
 
 @dataclass(frozen=True)

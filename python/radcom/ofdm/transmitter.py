@@ -3,9 +3,9 @@
 
 from collections.abc import Iterable
 
-from .. import _checks
 from .._checks import ComplexArray
 from .._native import ofdm as _native
+from .._scheme import payloads
 from .config import MAX_PACKET_BYTES, Config, to_native
 
 
@@ -15,10 +15,4 @@ def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexA
     A packet holds up to 4096 bytes. The frame whitens it, but adds no checksum.
     """
     config = Config() if config is None else config
-    try:
-        payloads = [bytes(memoryview(packet)) for packet in packets]
-    except TypeError as error:
-        raise ValueError(f"packets must be a list of bytes objects: {error}") from None
-    for payload in payloads:
-        _checks.integer("the length of a packet", len(payload), 0, MAX_PACKET_BYTES)
-    return _native.transmit(to_native(config), payloads, config.gap)
+    return _native.transmit(to_native(config), payloads(packets, MAX_PACKET_BYTES), config.gap)

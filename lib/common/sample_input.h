@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+
+#include <deque>
+
+namespace gr::radcom
+{
+
+//! A receiver's way in: a stream of samples whose end it gets to know, and their `rx_time` tags.
+class sample_input : virtual public gr::block
+{
+public:
+    void forecast(int, gr_vector_int& required) override;
+    int general_work(int,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star&) override;
+
+protected:
+    explicit sample_input(double sample_rate) : d_sample_rate(sample_rate) {}
+
+    //! Takes the next samples. Returns a position that no frame still to come starts before.
+    virtual int64_t receive(const gr_complex* samples, int count, bool last) = 0;
+
+    //! The metadata that every frame has. `frequency` is in cycles a sample.
+    pmt::pmt_t describe(int counter, int64_t start, double frequency, double snr_db);
+    static void add(pmt::pmt_t& fields, const char* key, const pmt::pmt_t& value)
+    {
+        fields = pmt::dcons(pmt::cons(pmt::mp(key), value), fields);
+    }
+
+private:
+    struct time_mark {
+        int64_t position;
+        uint64_t seconds;
+        double fraction;
+    };
+
+    bool input_ended();
+    int input_left();
+    void note_times(int count);
+    //! Leaves at the front the last mark that is not after `position`.
+    void forget_times(int64_t position);
+
+    const double d_sample_rate;
+    int64_t d_position = 0;
+    std::deque<time_mark> d_times;
+    const pmt::pmt_t d_rx_time = pmt::mp("rx_time");
+};
+
+} // namespace gr::radcom
