@@ -3,7 +3,7 @@
 
 import importlib
 import pkgutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -62,6 +62,12 @@ class Context:
 
     def choose(self, quick: T, full: T) -> T:
         return full if self.full else quick
+
+    def each(self, items: Sequence[T]) -> Iterator[T]:
+        """The items of a plain computation, which move the progress bar."""
+        for done, item in enumerate(items):
+            self.running.get("progress", lambda _done, _total: None)(done, len(items))
+            yield item
 
     def sweep(self, sweep: engine.Sweep) -> tuple[list[engine.Row], list[dict[str, Any]]]:
         """Runs it with the user's seed and workers. Returns the rows, and their lines of CSV."""

@@ -19,6 +19,15 @@ def new(width: float = 6.4, height: float = 4.2) -> Any:
     return Figure(figsize=(width, height), layout="constrained")
 
 
+def points(axes: Any, constellation: Any) -> None:
+    """Draws a constellation of unit mean power."""
+    axes.plot(constellation.real, constellation.imag, "o", color=COLOURS[0], markersize=4)
+    reach = max(1.15 * abs(constellation).max(), 1.5)
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes.set(xlabel="In-phase", ylabel="Quadrature")
+    axes.grid(alpha=0.3)
+
+
 def check_path(name: str, path: FilePath) -> None:
     if Path(path).suffix.lower() not in _FORMATS:
         raise ValueError(f"{name} must end in {', '.join(_FORMATS)}, not '{path}'")

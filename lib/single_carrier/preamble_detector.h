@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common/dc_tracker.h"
+#include "single_carrier/frame_format.h"
+
+#include <gnuradio/fft/fft.h>
+
+#include <deque>
+
+namespace gr::radcom::single_carrier
+{
+
+//! Where a frame may start.
+struct sighting {
+    double time;      //!< Of the centre of its first symbol, in samples.
+    double frequency; //!< In cycles a sample.
+    gr_complex dc;
+    float score;
+};
+
+/*!
+ * Looks for the preamble in two views of the stream, each cut down to its phase.
+ *
+ * One is the stream itself, and serves under weak radars and short pulses. The other is its offset
+ * from the circle that a radar draws. That keeps the half of the signal which lies along the
+ * radar's phasor, as in the paper's (41), however strong the radar is.
+ */
+class preamble_detector
+{
+public:
+    static constexpr int block = 1024;
+
+    explicit preamble_detector(const frame_format& format);
+
+    //! Takes the next `block` samples, and appends what they complete.
+    void scan(const gr_complex* samples, std::deque<sighting>& found);
+    //! No sighting that is still to come lies before this.
+    int64_t horizon() const;
+    gr_complex dc() const { return d_dc.value(); }
+
+private:
+    struct view {
+        std::vector<gr_complex> samples;
+        split_vector phasors;
+    };
+
+    void examine(const view& seen, int at, std::deque<sighting>& found);
+    void flush_before(double time, std::deque<sighting>& found);
+    //! The preamble's correlation with a view, at a frequency in cycles a symbol.
+    float correlation(const view& seen, int at, double frequency);
+    void strip(const view& seen, int at, gr_complex* out) const;
+
+    std::vector<gr_complex> d_preamble;
+    std::vector<float> d_taps;
+    dc_tracker d_dc;
+    view d_views[2];
+    fft::fft_complex_fwd d_spectrum;
+    //! The position in the stream of the views' first phasor.
+    int64_t d_origin;
+    std::optional<sighting> d_best;
+};
+
+} // namespace gr::radcom::single_carrier
