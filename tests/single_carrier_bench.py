@@ -48,3 +48,9 @@ class Trial:
     def symbol_error_rate(self, frames):
         """Over the frames that were found."""
         return self.wrong_bits(frames).reshape(-1, self.config.bits_per_symbol).any(axis=1).mean()
+
+
+def simulated(points, snr_db, inr_db, method="ml", count=500_000):
+    """The symbol error rate in the paper's channel."""
+    sent, y = symbols(np.random.default_rng(0), count, points, snr_db, inr_db)
+    return np.mean(sc.decode(y, points, snr_db, inr_db, method) != sent)

@@ -12,22 +12,32 @@ constexpr int max_turns = 60;
 //! The fit ends once a turn gains less log-likelihood than this.
 constexpr double settled = 0.02;
 
-void settle(const symbol_run& received, gr_complex& gain, radar_estimator& estimator)
+struct attempt {
+    gr_complex gain;
+    radar_estimator estimator;
+    //! The log-likelihood, less what a radar has to gain to be believed.
+    double merit;
+};
+
+attempt settle(const symbol_run& received, gr_complex gain, radar_levels levels)
 {
+    radar_estimator estimator(levels);
     symbol_run run = received;
     std::vector<symbol_slope> slopes(run.count);
     double last = -INFINITY;
-    for (int turn = 0; turn < max_turns; ++turn) {
+    for (int turn = 0;; ++turn) {
         const gr_complex inverse = 1.f / gain;
         for (int n = 0; n < run.count; ++n)
             run.y.set(n, received.y[n] * inverse);
         const double fit = estimator.assess(run) - run.count * std::log(double(power(gain)));
         const bool done = fit < last + settled;
         last = fit;
+        if (turn == max_turns)
+            break;
         if ((done || turn % 8 == 3) && estimator.seek_radar(run, true))
             last = -INFINITY;
         else if (done)
-            return;
+            break;
 
         estimator.learn();
         gr_complexd slope = 0;
@@ -41,6 +51,8 @@ void settle(const symbol_run& received, gr_complex& gain, radar_estimator& estim
         gain *= step;
         estimator.rescale(1 / std::abs(step));
     }
+    return {gain, estimator,
+            last - (estimator.levels().amplitude > 0) * radar_estimator::convincing};
 }
 
 } // namespace
@@ -61,13 +73,19 @@ level_fit fit_levels(const symbol_run& received)
     known.points = {0};
     for (int n = 0; n < known.count; ++n)
         known.y.set(n, y[n]), known.known.set(n, pilots[n]), known.is_known[n] = 1;
-    gr_complex gain = first.gain;
-    radar_estimator estimator(first.levels);
-    settle(known, gain, estimator);
-    estimator = radar_estimator(estimator.levels());
-    settle(received, gain, estimator);
+    attempt best = settle(known, first.gain, first.levels);
+    best = settle(received, best.gain, best.estimator.levels());
 
-    level_fit fit{gain, estimator.levels(), {}};
+    // A radar near the noise may be chance, and one that comes and goes may have hidden in it.
+    const radar_levels found = best.estimator.levels();
+    const float radar = found.amplitude * found.amplitude, total = found.noise + radar;
+    const radar_levels rivals[] = {{total, 0, total}, {total / 2, std::sqrt(total), total / 2}};
+    for (int n = 0; n < 2 && radar < 10 * found.noise; ++n)
+        if (attempt rival = settle(received, best.gain, rivals[n]); rival.merit > best.merit)
+            best = std::move(rival);
+
+    const radar_estimator& estimator = best.estimator;
+    level_fit fit{best.gain, estimator.levels(), {}};
     double on_ring = 0;
     for (int n = 0; n < received.count; ++n) {
         fit.covered.push_back(

@@ -18,8 +18,6 @@ constexpr float most_ripple = 0.1f;
 constexpr double memory = 0.6;
 //! Fewer symbols than this say nothing about a level.
 constexpr int enough = 6;
-//! The gain in log-likelihood that a new radar must bring.
-constexpr double convincing = 8;
 
 float middle(std::vector<float>& values)
 {

@@ -39,6 +39,8 @@ class radar_estimator
 public:
     enum state { quiet, ring, burst };
     using chances = std::array<float, 3>;
+    //! The gain in log-likelihood that a new radar must bring.
+    static constexpr double convincing = 8;
 
     explicit radar_estimator(radar_levels levels = {});
 

@@ -36,11 +36,12 @@ def table(path):
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_every_scheme_sweeps(scheme, scenario):
     text = f'scheme = "{scheme}"\n[grid]\nsnr_db = [-50, {SCHEMES[scheme].snr_db + 10}]\n'
-    lost, clear = study.run(load(scenario(text + "[stop]\ntrials = 8")).sweep, workers=1)
+    rest = '[fixed]\nradar = "none"\n[stop]\ntrials = 8'
+    lost, clear = study.run(load(scenario(text + rest)).sweep, workers=1)
     assert (lost.trials, lost["packet_error_rate"].value) == (8, 1)
     assert np.isnan(lost["bit_error_rate"].value)
-    assert clear["packet_error_rate"].total <= 1
-    assert clear["bit_error_rate"].out_of >= 7 * 8 * SCHEMES[scheme].packet_bytes
+    assert clear["packet_error_rate"].total == 0
+    assert clear["bit_error_rate"].out_of == 8 * 8 * SCHEMES[scheme].packet_bytes
 
 
 def test_a_links_errors_are_near_theory(scenario):

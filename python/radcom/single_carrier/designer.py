@@ -25,7 +25,7 @@ def design(
 ) -> Points:
     """The ``size`` points with the least error rate under the ML decoder: problem (17).
 
-    The search descends `theory.error_rate` from hexagons, lines, circles and random clouds. It
+    The search descends `theory.error_rate` from hexagons, lines, crosses, circles and clouds. It
     finds good local minima, with no proof that they are the best.
 
     Args:
@@ -42,8 +42,7 @@ def design(
     size = _checks.integer("size", size, 2, MAX_SIZE)
     rng = np.random.default_rng(_checks.seed(seed))
     search = _Search(size, snr_db, inr_db)
-    points = search.best(rng, progress or (lambda _done, _total: None))
-    points = points * np.exp(-0.5j * np.angle(np.sum(points**2)))
+    points = _level(search.best(rng, progress or (lambda _done, _total: None)))
     points = points[np.lexsort((points.imag, points.real))]
     return points if size & (size - 1) else points[labels.best_order(search.confusion(points), rng)]
 
@@ -128,7 +127,10 @@ class _Search:
             found = sorted([*found, (self.error_rate(points), points)], key=lambda pair: pair[0])
         finalists = [found[0][1], found[1][1], _line(self._size)]
         polished = [self._descend(points, 50, 2 * self._angles + 301) for points in finalists]
-        return min([starts[0], *polished], key=self.error_rate)
+        best = min([starts[0], *polished], key=self.error_rate)
+        # Where a line is best, only the rays' coarseness moves its points off it.
+        flat = _unit_power(_level(polished[-1]).real + 0j)
+        return flat if self.error_rate(flat) < 1.001 * self.error_rate(best) else best
 
     def _descend(self, start: Points, steps: int, angles: int) -> Points:
         def objective(parts: Reals) -> tuple[float, Reals]:
@@ -156,6 +158,10 @@ def _starts(size: int, rng: np.random.Generator) -> Iterator[Points]:
     for inside in {1, size // 4, size // 3} - {0}:
         outer, inner = (np.exp(2j * np.pi * np.arange(n) / n) for n in (size - inside, inside))
         yield _unit_power(np.append(outer, inner * 0.4 * (inside > 1)))
+    for across in {2, 4, size // 6 * 2}:
+        if 0 < across < size - 1:
+            arm = 0.9j * math.sqrt(across / 2) * _line(across)
+            yield _unit_power(np.append(_line(size - across), arm))
     for _ in range(4):
         yield _unit_power(_cloud(size, rng))
 
@@ -187,6 +193,11 @@ def _hexagons(size: int, centre: complex, squeeze: float = 1.0) -> Points:
 
 def _cloud(size: int, rng: np.random.Generator) -> Points:
     return rng.standard_normal(2 * size).view(complex) / math.sqrt(2)
+
+
+def _level(points: Points) -> Points:
+    """Turned so that the long axis is real."""
+    return points * np.exp(-0.5j * np.angle(np.sum(points**2)))
 
 
 def _unit_power(points: Points) -> Points:

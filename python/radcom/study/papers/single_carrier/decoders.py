@@ -90,7 +90,7 @@ def _claims_of_figure_1(name: str, points: Any, rows: list[Row], limit: float) -
 def figure_3(context: Context) -> Outcome:
     figure = figures.new(11, 4.4)
     left, right = figure.subplots(1, 2)
-    levels = np.linspace(0, 30, context.choose(16, 61))
+    levels = np.linspace(0, 30, context.choose(31, 61))
     rates = np.array(
         [[theory.error_rate([-1, 1], s, i) for s in levels] for i in context.each(levels.tolist())]
     )

@@ -27,11 +27,9 @@ _FORMS = {"PAM": theory.pam_error_rate, "PSK": theory.psk_error_rate}
 _BY_INTEGRATION = "Error rates are the ML decoder's, by integration."
 
 
-def _gallery(
-    designs: Mapping[tuple[float, float, str], Any], columns: int
-) -> tuple[list[Any], Any]:
+def _gallery(designs: Mapping[Any, Any], columns: int) -> tuple[list[Any], Any]:
     """The lines of CSV and the figure, for designs by S, I and a title. None leaves a gap."""
-    figure, table = figures.new(3.1 * columns, 3.2 * len(designs) / columns), []
+    figure, table = figures.new(3.1 * columns, 3.5 * len(designs) / columns), []
     panels = figure.subplots(len(designs) // columns, columns).flat
     for axes, ((snr_db, inr_db, title), points) in zip(panels, designs.items(), strict=True):
         axes.set_title(f"S = {snr_db:g} dB, I = {inr_db:g} dB\n{title}", fontsize="medium")
@@ -142,8 +140,8 @@ def table_5(context: Context) -> Outcome:
     titled = {(*levels, f"{len(points)} points"): points for levels, points in designs.items()}
     notes = (
         "Values are log10 of the error rate. PAM and PSK are by the paper's formulas, and agree "
-        f"within 0.005. Designs are simulated with the ML decoder on {symbols:,} symbols, and agree "
-        "within 0.02 or lower. The paper's values for a strong radar are (12), the limit for "
+        f"within 0.005. Designs are simulated with the ML decoder on {symbols:,} symbols, and "
+        "agree within 0.02 or lower. The paper's values for a strong radar are (12), the limit for "
         "infinite I. At the stated I every constellation does a little worse."
     )
     return Outcome(table, _gallery(titled, 3)[1], claims, notes)
