@@ -77,6 +77,21 @@ def complex_array(
     return array
 
 
+def channel_array(
+    name: str, values: ArrayLike, channels: int | None, *, finite: bool = True
+) -> ComplexArray:
+    """(channels, samples), from that or from the (samples,) of one channel."""
+    try:
+        flat = np.ndim(values) < 2
+    except ValueError:
+        flat = False
+    axes = ("samples",) if flat else ("channels", "samples")
+    rows = np.atleast_2d(complex_array(name, values, axes, finite=finite))
+    if channels not in (None, len(rows)):
+        raise ValueError(f"{name} must have the shape ({channels}, samples), not {rows.shape}")
+    return rows
+
+
 def settle(config: object, **values: Any) -> None:
     """Stores checked values in a frozen dataclass, from its ``__post_init__``."""
     for name, value in values.items():

@@ -1,0 +1,161 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes SigMF, a piece at a time."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import __version__, _checks
+from .._files import FilePath, check_output, replacing
+from . import sigmf_files
+
+_RAW = (".cf32", ".fc32", ".cfile")
+
+
+def paths(path: FilePath) -> tuple[Path, ...]:
+    """The files that a `Writer` makes, with the samples' file last."""
+    path = Path(path).expanduser()
+    if path.suffix.lower() in _RAW:
+        return (path,)
+    if not path.name or path.suffix.lower() not in ("", sigmf_files.META, sigmf_files.DATA):
+        raise ValueError(
+            f"a new recording's name must end in .sigmf-meta, or in .cf32 for bare samples, not "
+            f"'{path}'"
+        )
+    return sigmf_files.pair(path)
+
+
+class Writer:
+    """Writes a ``cf32_le`` SigMF pair, or bare samples if the name ends in ``.cf32``.
+
+    The files appear on `close`. Until then, and after an error, older ones stay as they were.
+    Memory grows with neither the samples nor the annotations.
+    """
+
+    def __init__(
+        self,
+        path: FilePath,
+        sample_rate: float,
+        channels: int = 1,
+        frequency_hz: float | None = None,
+    ) -> None:
+        *self._meta, self._data = (check_output("recording", name) for name in paths(path))
+        self._sample_rate = _checks.number("sample_rate", sample_rate, 1e-9, 1e12)
+        self._channels = _checks.integer("channels", channels, 1, 1024)
+        self._capture: dict[str, Any] = {"core:sample_start": 0}
+        if frequency_hz is not None:
+            self._capture["core:frequency"] = _checks.number(
+                "frequency_hz", frequency_hz, -1e12, 1e12
+            )
+        #: The samples in each channel so far.
+        self.length = 0
+        self._hash = hashlib.sha512()
+        self._files: ExitStack | None = None
+        self._closed = False
+        self._last_start = 0
+
+    def write(self, samples: ArrayLike) -> None:
+        """Appends (samples,) of one channel, or (channels, samples)."""
+        rows = _checks.channel_array("samples", samples, self._channels, finite=False)
+        raw = np.ascontiguousarray(rows.T, "<c8").reshape(-1).view(np.uint8).data
+        with self._writing():
+            self._samples.write(raw)
+        self._hash.update(raw)
+        self.length += rows.shape[1]
+
+    def annotate(self, start: int, count: int, label: str) -> None:
+        """Marks ``count`` samples. Annotations come in the order of their starts."""
+        self._last_start = _checks.integer("start", start, self._last_start)
+        entry = [self._last_start, _checks.integer("count", count), str(label)]
+        with self._writing():
+            self._annotations.write(json.dumps(entry) + "\n")
+
+    def close(self) -> None:
+        if self._closed:
+            return
+        with self._writing() as files:
+            self._samples.close()
+            for meta in self._meta:
+                with files.enter_context(replacing(meta)).open("w", encoding="ascii") as file:
+                    self._write_metadata(file)
+            files.close()
+        self._closed = True
+
+    def __enter__(self) -> "Writer":
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        if error is None:
+            self.close()
+        else:
+            self._abandon(error)
+
+    @contextmanager
+    def _writing(self) -> Iterator[ExitStack]:
+        if self._closed:
+            raise ValueError(f"recording '{self._data}' is closed")
+        try:
+            if self._files is None:
+                self._files = files = ExitStack()
+                self._samples = files.enter_context(
+                    files.enter_context(replacing(self._data)).open("wb")
+                )
+                self._annotations = files.enter_context(
+                    tempfile.TemporaryFile("w+", dir=self._data.parent)  # noqa: SIM115
+                )
+            yield self._files
+        except OSError as error:
+            self._abandon(error)
+            raise OSError(error.errno, error.strerror, str(self._data)) from None
+
+    def _abandon(self, error: BaseException) -> None:
+        self._closed = True
+        if self._files:
+            with suppress(OSError):
+                self._files.__exit__(type(error), error, None)
+
+    def _write_metadata(self, file: IO[str]) -> None:
+        import sigmf.validate  # Slow to import.
+
+        head = {
+            "global": {
+                "core:datatype": "cf32_le",
+                "core:sample_rate": self._sample_rate,
+                "core:num_channels": self._channels,
+                "core:version": sigmf.__specification__,
+                "core:recorder": f"gr-radcom {__version__}",
+                "core:sha512": self._hash.hexdigest(),
+            },
+            "captures": [self._capture],
+            "annotations": [],
+        }
+        sigmf.validate.validate(head)
+        file.write(json.dumps(head, indent=2).removesuffix("]\n}"))
+        self._annotations.seek(0)
+        separator = ""
+        for start, count, label in map(json.loads, self._annotations):
+            if start < self.length:
+                entry = {
+                    "core:sample_start": start,
+                    "core:sample_count": min(count, self.length - start),
+                    "core:label": label,
+                }
+                file.write(f"{separator}\n    {json.dumps(entry)}")
+                separator = ","
+        file.write("\n  ]\n}\n")
+
+
+def write(
+    path: FilePath, samples: ArrayLike, sample_rate: float, frequency_hz: float | None = None
+) -> None:
+    """Saves (samples,) or (channels, samples) with a `Writer`."""
+    rows = _checks.channel_array("samples", samples, None, finite=False)
+    with Writer(path, sample_rate, len(rows), frequency_hz) as writer:
+        writer.write(rows)
