@@ -21,29 +21,48 @@ parameters:
   dtype: bool
   default: 'True'
   hide: part
+- id: config
+  label: Config
+  dtype: raw
+  default: None
+- id: peak
+  label: Peak
+  dtype: real
+  default: '4'
+  hide: part
 
 inputs:
 - domain: stream
   dtype: complex
+  multiplicity: ${ len(config.channels) if config else 1 }
 
 outputs:
 - domain: stream
   dtype: complex
+  multiplicity: ${ len(config.channels) if config else 1 }
 
 asserts:
 - ${ sample_rate > 0 }
+- ${ peak > 0 }
 
 templates:
   imports: from gnuradio import radcom
-  make: radcom.radio.TransceiverBlock(${radio}, ${sample_rate}, ${channel}, ${real_time})
+  make: >-
+    radcom.radio.TransceiverBlock(${radio}, ${sample_rate}, ${channel}, ${real_time}, ${config},
+    ${peak})
   callbacks:
   - set_channel(${channel})
+  - set_config(${config})
 
 documentation: |-
   Sends its input through a radio, and puts out what the same radio receives.
+  With file:PATH it is the loopback, and records its output too.
 
-  Radio: loopback, the simulated channel.
+  Radio: loopback, file:PATH, usrp:ARGS, pluto:URI or soapy:ARGS.
+  Sample rate: that of the stream. If the radio takes another, the samples are resampled.
+  Config: a Radio Config, which a real radio needs.
   Channel: a Channel Config, for the loopback.
-  Real time: whether the loopback keeps to the sample rate, as live plots need.
+  Real time: whether the loopback and recordings keep to the sample rate, as live plots need.
+  Peak: the largest I or Q of the input. A real radio sends that at 0.8 of its full scale.
 
 file_format: 1

@@ -91,6 +91,14 @@ class MessageSink(KeptAlive, gr.basic_block):
         return super().stop()
 
 
+def widen_buffer(block: Any, items: int) -> None:
+    """Gives a block's outputs more room, without the line that GNU Radio logs about it."""
+    level = block.log_level()
+    block.set_log_level("warn")
+    block.set_min_output_buffer(items)
+    block.set_log_level(level)
+
+
 def pdu_bytes(message: Any) -> bytes | None:
     """The payload of a PDU of bytes, or None for any other message."""
     if pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)):

@@ -2,25 +2,39 @@
 """Gathers the commands, and turns every failure into one line and an exit status."""
 
 import importlib
+import logging
 import os
 import pkgutil
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
 
 import typer
 
 from .. import __version__
-from . import commands
+from . import commands, output
+from .output import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_NOT_DELIVERED
 
-EXIT_NOT_DELIVERED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+#: The drivers' banners and their letters for faults would bury our own lines.
+_QUIET_DRIVERS = {
+    "UHD_LOG_CONSOLE_LEVEL": "error",
+    "UHD_LOG_FASTPATH_DISABLE": "1",
+    "SOAPY_SDR_LOG_LEVEL": "ERROR",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Runs ``radcom`` with these arguments, or with the program's own."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Each of these must reach the code that silences a radio. `nohup` still has its way.
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(ending) != signal.SIG_IGN:
+            signal.signal(ending, signal.default_int_handler)
+    os.environ.update(_QUIET_DRIVERS | dict(os.environ))
+    logging.getLogger("gnuradio.radcom.radio").disabled = True  # Its errors are raised too.
+    warnings.showwarning = lambda message, *_: output.complain(f"warning: {message}")
     try:
         status = _build(arguments)(arguments or ["--help"], "radcom", standalone_mode=False)
     except ValueError as error:
@@ -29,8 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         status = EXIT_NOT_DELIVERED
     except OSError as error:
-        where = f"{error.filename}: " if error.filename else ""
-        _fail(f"{where}{error.strerror or error}", EXIT_NOT_DELIVERED)
+        _fail(output.explain(error), EXIT_NOT_DELIVERED)
     except (KeyboardInterrupt, typer.Abort):
         _fail("interrupted", EXIT_INTERRUPTED)
     except Exception as error:

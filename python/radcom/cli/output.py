@@ -11,6 +11,29 @@ from typing import Any
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+EXIT_NOT_DELIVERED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+
+
+@contextmanager
+def interruptible() -> Iterator[list[bool]]:
+    """Ctrl-C ends the block, and not the command. What this gives is then true."""
+    interrupted: list[bool] = []
+    try:
+        yield interrupted
+    except KeyboardInterrupt:
+        interrupted.append(True)
+
+
+def explain(error: OSError) -> str:
+    where = f"{error.filename}: " if error.filename else ""
+    return f"{where}{error.strerror or error}"
+
+
+def with_what_was_kept(error: OSError, partial: os.PathLike[str] | None) -> OSError:
+    if partial is None or error.filename == partial:
+        return error
+    return OSError(f"{explain(error).rstrip('.')} (what arrived is in {partial})")
+
 
 @contextmanager
 def libraries_on_stderr() -> Iterator[None]:

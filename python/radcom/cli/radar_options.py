@@ -23,6 +23,14 @@ _TIMING = [
     Option("scan_period", quantity("s"), "One turn of the antenna. Fixed if not set."),
 ]
 
+ADD = Option("add_radar", None, "Add the radar to the samples that a radio sends.", panel="Radar")
+
+
+def added(train: radar.PulseTrain | None) -> radar.PulseTrain:
+    if train is None:
+        raise ValueError("--add-radar needs a radar: give --radar, or --width and --pri")
+    return train
+
 
 def options(preset_help: str, *, timing: bool = True) -> list[Option]:
     preset = Option("radar", NAME, f"{preset_help} The options below change it.")

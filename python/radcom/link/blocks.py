@@ -15,6 +15,7 @@ from . import picture
 from .assembler import FileAssembler
 from .report import shortfall
 from .sender import FilePackets
+from .tally import Tally
 
 
 class FileSourceBlock(KeptAlive, gr.sync_block):
@@ -79,9 +80,7 @@ class FileSinkBlock(MessageSink):
         self._log = None if quiet else gr.logger(self.name())
         self._status_port = pmt.intern("status")
         self.message_port_register_out(self._status_port)
-        self._frames = self._good = 0
-        self._first_sequence: int | None = None
-        self._last_sequence = 0
+        self._tally, self._recent = Tally(), Tally()
 
     @property
     def delivered(self) -> bool:
@@ -97,24 +96,16 @@ class FileSinkBlock(MessageSink):
     def _add(self, message: Any) -> None:
         was_delivered = self.delivered
         sequence = self._assembler.add(pdu_bytes(message) or b"")
-        self._frames += 1
-        if sequence is not None:
-            self._good += 1
-            self._last_sequence = sequence
-            if self._first_sequence is None:
-                self._first_sequence = sequence
+        self._tally.add(sequence)
+        self._recent.add(sequence)
         if self._log and self.delivered and not was_delivered:
             self._log.info(f"delivered {self._assembler.size} bytes to {self._assembler.output}")
-        if self._frames == self._STATUS_PERIOD or self.delivered != was_delivered:
+        if self._recent.frames == self._STATUS_PERIOD or self.delivered != was_delivered:
             self._publish_status()
 
     def _publish_status(self) -> None:
-        # Gaps in the sequence show the packets that were missed altogether.
-        span = 0 if self._first_sequence is None else self._last_sequence - self._first_sequence + 1
-        lost = 1 - self._good / max(span, self._frames)
         share = self._assembler.received * 100 // max(self._assembler.per_round, 1)
         state = "delivered" if self.delivered else f"{share}% has arrived"
-        text = f"{state}; {lost:.0%} of recent packets lost"
+        text = f"{state}; {self._recent.error_rate():.0%} of recent packets lost"
         self.message_port_pub(self._status_port, pmt.intern(text))
-        self._frames = self._good = 0
-        self._first_sequence = None
+        self._recent = Tally()

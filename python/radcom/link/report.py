@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..radio import Status
 from .assembler import FileAssembler
 
 
@@ -40,6 +41,7 @@ class Report:
         baselines: Of the receivers that ran beside it on the same samples, by name.
         partial: Where what arrived is kept, if the file was not delivered and anything did.
         problem: What is missing, in words. Empty if the file was delivered.
+        radio: The rate that the radio took, and its faults.
         radar: What the transmitter's own radar found, if the scheme has one.
     """
 
@@ -51,6 +53,7 @@ class Report:
     baselines: Mapping[str, ErrorRates]
     partial: Path | None
     problem: str
+    radio: Status
     radar: Mapping[str, Any] | None = None
 
     @property

@@ -1,19 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One file through one running flowgraph."""
 
-import threading
-from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from gnuradio import gr
 
-from .. import _checks, channel
+from .. import _checks, _running, channel
 from .._files import FilePath
 from .._registry import SCHEMES
 from .._scheme import Scheme
+from ..radio import Config as RadioConfig
 from ..radio import TransceiverBlock
-from . import packets
-from .blocks import FileSinkBlock, FileSourceBlock
+from ..radio.address import Address
+from .blocks import FileSinkBlock
+from .ends import MAX_ROUNDS, Progress, Sender
 from .meter import GenieMeter
 from .report import Report, shortfall
 
@@ -41,23 +42,28 @@ class Session(gr.top_block):
         rounds: int,
         packet_bytes: int,
         compare: bool,
+        radio_config: RadioConfig | None = None,
+        add_radar: bool = False,
     ) -> None:
         super().__init__("radcom_link")
-        _checks.instance("config", config, scheme.config)
-        _checks.integer(
-            "packet_bytes", packet_bytes, packets.MIN_PACKET_BYTES, scheme.max_packet_bytes
-        )
-        self._rounds = _checks.integer("rounds", rounds, 1, 1_000_000)
+        _checks.instance("channel_config", path, channel.Config)
+        self.address = Address.parse(radio)
+        self._rounds = _checks.integer("rounds", rounds, 1, MAX_ROUNDS)
+        # The simulated channel adds the radar itself.
+        adds = add_radar and self.address.is_hardware
+        added = (path.radar, path.inr_db - path.snr_db) if adds and path.radar else None
+        sender = Sender(self, scheme, config, source, packet_bytes, self._rounds, added)
+        self._source = sender.source
         self.sample_rate, self.decoder = config.sample_rate, decoder
-        self.radio = TransceiverBlock(radio, config.sample_rate, path, real_time=False)
         self.receiver = scheme.receiver(config, decoder, path.radar)
         self._sink = FileSinkBlock(output, quiet=True)
-        self._source = FileSourceBlock(source, packet_bytes, self._rounds)
-        transmitter = scheme.transmitter(config)
-        self.connect(self._source, transmitter, self.radio)
         self.monitor = scheme.radar_monitor(config, path.seed) if scheme.radar_monitor else None
         if self.monitor:
-            self.connect(transmitter, self.monitor)
+            self.connect(sender.transmitter, self.monitor)
+        self.radio = TransceiverBlock(
+            radio, config.sample_rate, path, False, radio_config, sender.peak
+        )
+        self.connect(sender.output, self.radio)
         self.msg_connect(self.receiver, "packets", self._sink, "packets")
 
         self._meter = self._measure(self.receiver, config)
@@ -76,35 +82,20 @@ class Session(gr.top_block):
         self.msg_connect(receiver, "packets", meter, "packets")
         return meter
 
-    def carry(self, progress: Callable[[int, int], None] | None = None) -> Report:
+    def carry(self, progress: Progress | None = None) -> Report:
         """Runs until the file is whole or the rounds are spent.
 
         ``progress`` is called now and then with the packets that have arrived, and their total.
         """
         assembler, per_round = self._sink._assembler, self._source._packets.per_round
-        fallible: list[Any] = [self._source, self._sink, self._meter, *self._baselines.values()]
-        ended = threading.Event()
 
-        def wait() -> None:
-            gr.top_block_wait_unlocked(self._impl)
-            ended.set()
+        def watch() -> None:
+            self._source._end = min(self._source._end, self._rounds_used() * per_round + _RUN_ON)
+            if progress:
+                progress(assembler.received, per_round)
 
-        self.start()
-        threading.Thread(target=wait, daemon=True).start()
-        try:
-            while not ended.wait(0.02) and not any(block.error for block in fallible):
-                self._source._end = min(
-                    self._source._end, self._rounds_used() * per_round + _RUN_ON
-                )
-                if progress:
-                    progress(assembler.received, per_round)
-        finally:
-            self.stop()
-            ended.wait()
-        for block in fallible:
-            if block.error:
-                raise block.error
-
+        meters = [self._meter, *self._baselines.values()]
+        _running.run(self, [self.radio, self._source, self._sink, *meters], watch)
         rounds = self._rounds_used()
         return Report(
             delivered=assembler.delivered,
@@ -115,8 +106,13 @@ class Session(gr.top_block):
             baselines={name: meter.rates(rounds) for name, meter in self._baselines.items()},
             partial=assembler.partial,
             problem=self.problem(),
+            radio=self.radio.status,
             radar=self.monitor.figures() if self.monitor else None,
         )
+
+    @property
+    def partial(self) -> Path | None:
+        return self._sink._assembler.partial
 
     def problem(self) -> str:
         """What is missing so far, in words."""
@@ -141,20 +137,25 @@ def transfer(
     rounds: int = DEFAULT_ROUNDS,
     packet_bytes: int | None = None,
     compare: bool = False,
+    radio_config: RadioConfig | None = None,
+    add_radar: bool = False,
 ) -> Report:
     """Sends a file through a flowgraph, as ``radcom link`` does.
 
     Args:
-        scheme: ``ofdm``.
+        scheme: Its name, such as ``ofdm``.
         source: A path, or the bytes themselves.
         output: Written only when the whole file has arrived.
         config: The scheme's ``Config``.
         channel_config: By default, the scheme's usual SNR, and its radar 30 dB above the signal.
         decoder: One of the scheme's. Its best by default.
-        radio: ``loopback``.
+        radio: As for `radio.TransceiverBlock`. On a real one, the channel's radar is only what
+            the receiver expects.
         rounds: The file is sent at most this often.
         packet_bytes: The scheme's usual length by default.
         compare: Also run the scheme's baseline receivers on the same samples.
+        radio_config: The radio's settings.
+        add_radar: On a real radio, add the channel's radar to the transmitted samples.
     """
     chosen = SCHEMES[_checks.choice("scheme", scheme, SCHEMES)]
     config = (
@@ -175,4 +176,6 @@ def transfer(
         rounds=rounds,
         packet_bytes=chosen.packet_bytes if packet_bytes is None else packet_bytes,
         compare=compare,
+        radio_config=radio_config,
+        add_radar=add_radar,
     ).carry()

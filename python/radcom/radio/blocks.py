@@ -1,32 +1,194 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The radio's GNU Radio blocks."""
 
+from dataclasses import replace
+from typing import Any
+
 from gnuradio import blocks, gr
 
 from .. import _checks
-from ..channel import Config, LoopbackBlock
+from ..channel import Config as ChannelConfig
+from ..channel import LoopbackBlock
+from . import files, hardware
+from .address import Address
+from .cable import CableSink, CableSource
+from .config import Config, Status, check_change, checked
+from .resampler import resampler, tail
 
 
-class TransceiverBlock(gr.hier_block2):
-    """Sends its input through a radio, and puts out what the same radio receives.
+class _Radio(gr.hier_block2):
+    """Has one ``complex64`` stream for each of the config's channels."""
+
+    def __init__(
+        self, name: str, radio: str, sample_rate: float, config: Config | None, sides: str
+    ) -> None:
+        address = Address.parse(radio)
+        config = checked(address, config)
+        count = len(config.channels)
+        super().__init__(
+            name,
+            *(
+                gr.io_signature(ports, ports, gr.sizeof_gr_complex)
+                for ports in (count * ("tx" in sides), count * ("rx" in sides))
+            ),
+        )
+        self._address, self._config = address, config
+        self._sample_rate = self._device_rate = _checks.positive("sample_rate", sample_rate)
+        self._ports = [(self, index) for index in range(count)]
+        self._streams: list[hardware.Stream] = []
+        self._loopbacks: list[LoopbackBlock] = []
+        self._fallible: list[Any] = []
+
+    @property
+    def error(self) -> Exception | None:
+        """What ended the stream early, such as a full disk or a device that has gone."""
+        return next((part.error for part in self._fallible if part.error), None)
+
+    @property
+    def status(self) -> Status:
+        counts = {name: n for stream in self._streams for name, n in stream.counts().items()}
+        return Status(self._device_rate, **counts)
+
+    def set_config(self, config: Config | None) -> None:
+        """Changes the frequency and the gains while the radio runs."""
+        config = checked(self._address, config)
+        check_change(self._config, config)
+        for stream in self._streams:
+            stream.retune(config)
+        self._config = config
+
+    def _open(self, *directions: bool, peak: float = 1.0) -> None:
+        # Setting one direction can move the other's rate, so both are set before either is read.
+        ports = [
+            hardware.open_port(self._address, self._config, transmits, self._sample_rate)
+            for transmits in directions
+        ]
+        self._streams = [hardware.Stream(self, port, self._sample_rate, peak) for port in ports]
+        self._fallible = [stream.supervisor for stream in self._streams]
+        self._device_rate = self._streams[-1].rate
+
+    def _pace(self, real_time: bool) -> list[Any]:
+        return [blocks.throttle(gr.sizeof_gr_complex, self._sample_rate)] if real_time else []
+
+    def _simulate(self, inputs: list[Any], channel: ChannelConfig | None, real_time: bool) -> None:
+        for index, port in enumerate(self._ports):
+            self._loopbacks.append(LoopbackBlock(_own_noise(channel, index), self._sample_rate))
+            self.connect(inputs[index], *self._pace(real_time), self._loopbacks[-1], port)
+
+    def _set_channel(self, channel: ChannelConfig | None) -> None:
+        for index, loopback in enumerate(self._loopbacks):
+            loopback.set_config(_own_noise(channel, index))
+
+    def _record(self, inputs: list[Any]) -> None:
+        rate = self._device_rate = self._config.device_rate or self._sample_rate
+        recorder = files.Recorder(self._address.target, rate, self._config)
+        for index, source in enumerate(inputs):
+            self.connect(source, *resampler(self._sample_rate, rate), (recorder, index))
+        self._fallible.append(recorder)
+
+
+class SinkBlock(_Radio):
+    """Transmits or records its input.
 
     Args:
-        radio: ``loopback``, the simulated channel.
-        sample_rate: In samples a second.
-        channel: What the loopback does to the signal.
-        real_time: Whether the loopback keeps to the sample rate, as live plots need.
+        radio: ``loopback``, ``file:PATH``, ``usrp:ARGS``, ``pluto:URI`` or ``soapy:ARGS``.
+        sample_rate: That of the input. If the device takes another, the input is resampled.
+        config: The radio's settings.
+        peak: The largest I or Q of the input, which a real radio sends at 0.8 of full scale.
     """
 
     def __init__(
-        self, radio: str, sample_rate: float, channel: Config | None = None, real_time: bool = True
+        self, radio: str, sample_rate: float, config: Config | None = None, peak: float = 4.0
     ) -> None:
-        signature = gr.io_signature(1, 1, gr.sizeof_gr_complex)
-        super().__init__("radcom_transceiver", signature, signature)
-        _checks.choice("radio", radio, ["loopback"])
-        self._loopback = LoopbackBlock(Config() if channel is None else channel, sample_rate)
-        pace = [blocks.throttle(gr.sizeof_gr_complex, sample_rate)] if real_time else []
-        self.connect(self, *pace, self._loopback, self)
+        super().__init__("radcom_radio_sink", radio, sample_rate, config, "tx")
+        peak = _checks.positive("peak", peak)
+        if self._address.is_hardware:
+            self._open(True, peak=peak)
+        elif self._address.kind == "file":
+            self._record(self._ports)
+        else:
+            cable = CableSink(len(self._ports))
+            for index, port in enumerate(self._ports):
+                self.connect(port, (cable, index))
 
-    def set_channel(self, channel: Config) -> None:
+
+class SourceBlock(_Radio):
+    """Puts out what a radio receives, with the ADC's full scale at 1, or plays a recording.
+
+    Args:
+        radio: As for `SinkBlock`. ``loopback`` hears the loopback sink of the same program.
+        sample_rate: That of the output. A device or a recording with another is resampled.
+        config: The radio's settings.
+        channel: What the loopback does to the signal.
+        real_time: Whether the loopback and recordings keep to the sample rate.
+    """
+
+    def __init__(
+        self,
+        radio: str,
+        sample_rate: float,
+        config: Config | None = None,
+        channel: ChannelConfig | None = None,
+        real_time: bool = True,
+    ) -> None:
+        super().__init__("radcom_radio_source", radio, sample_rate, config, "rx")
+        self._player: files.Player | None = None
+        if self._address.is_hardware:
+            self._open(False)
+        elif self._address.kind == "file":
+            self._play(real_time)
+        else:
+            cable = CableSource(len(self._ports))
+            self._simulate([(cable, index) for _, index in self._ports], channel, real_time)
+
+    def set_channel(self, channel: ChannelConfig | None) -> None:
         """Changes the loopback while it runs."""
-        self._loopback.set_config(channel)
+        self._set_channel(channel)
+
+    def _play(self, real_time: bool) -> None:
+        recording, rate = files.open_recording(
+            self._address.target, self._config, self._sample_rate
+        )
+        stages = [resampler(rate, self._sample_rate) for _ in self._ports]
+        flush = 2 * tail(rate, self._sample_rate) if stages[0] else 0
+        self._player = files.Player(recording, tuple(self._config.channels), flush)
+        for index, port in enumerate(self._ports):
+            self.connect((self._player, index), *stages[index], *self._pace(real_time), port)
+        self._fallible, self._device_rate = [self._player], rate
+
+
+class TransceiverBlock(_Radio):
+    """Sends its input through a radio, and puts out what the same radio receives.
+
+    The output ends soon after the input does. ``file:`` is the loopback, with its output recorded
+    too. The arguments are those of `SinkBlock` and `SourceBlock`.
+    """
+
+    def __init__(
+        self,
+        radio: str,
+        sample_rate: float,
+        channel: ChannelConfig | None = None,
+        real_time: bool = True,
+        config: Config | None = None,
+        peak: float = 4.0,
+    ) -> None:
+        super().__init__("radcom_transceiver", radio, sample_rate, config, "tx rx")
+        peak = _checks.positive("peak", peak)
+        if self._address.is_hardware:
+            self._open(True, False, peak=peak)
+            self._streams[1].end_after(self._streams[0])
+            return
+        self._simulate(self._ports, channel, real_time)
+        if self._address.kind == "file":
+            self._record(self._loopbacks)
+
+    def set_channel(self, channel: ChannelConfig | None) -> None:
+        """Changes the loopback while it runs."""
+        self._set_channel(channel)
+
+
+def _own_noise(channel: ChannelConfig | None, index: int) -> ChannelConfig:
+    channel = ChannelConfig() if channel is None else channel
+    _checks.instance("channel", channel, ChannelConfig)
+    return replace(channel, seed=channel.seed ^ (index << 40))

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """``radcom link``: both ends of a file transfer in one process."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from ...link.probe import Probe
 from ...link.report import Report
 from ...link.session import DEFAULT_ROUNDS, Session
 from ...study import figures, link_figure
-from .. import channel_options, output, radar_options
+from .. import channel_options, output, radar_options, radio_options
 from ..options import JSON, NAME, PATH, SEED, WHOLE, Option, Values
 from ..scheme_commands import add_scheme_commands
 
@@ -26,7 +25,7 @@ def _options(scheme: Scheme) -> list[Option]:
     return [
         Option("input", PATH, "The file to send.", required=True),
         Option("output", PATH, "Appears once the whole file has arrived.", required=True),
-        Option("radio", NAME, "What carries the samples.", "loopback"),
+        radio_options.ANY_RADIO,
         Option("decoder", NAME, ", ".join(scheme.decoders) + ".", scheme.decoders[0]),
         Option("rounds", WHOLE, "Send the file at most this often.", DEFAULT_ROUNDS),
         Option("packet_bytes", WHOLE, "The length of a packet.", scheme.packet_bytes),
@@ -34,6 +33,8 @@ def _options(scheme: Scheme) -> list[Option]:
         Option("figure", PATH, "Save a spectrogram and the constellations here."),
         SEED,
         JSON,
+        *radio_options.options(transmits=True, receives=True),
+        radar_options.ADD,
         *radar_options.options("A preset, or none. The scheme's usual radar if not set."),
         *channel_options.RADAR_LEVEL,
         *channel_options.options(scheme.snr_db),
@@ -42,19 +43,29 @@ def _options(scheme: Scheme) -> list[Option]:
 
 def _run(scheme: Scheme, config: Any, values: Values) -> int:
     check_distinct("--figure", values["figure"], values["input"], values["output"])
+    address = radio_options.address(values, values["input"], values["output"], values["figure"])
     radar = radar_options.train(values, scheme.radar(config))
-    session = Session(
-        scheme,
-        values["input"],
-        values["output"],
-        config,
-        channel_options.config(values, scheme.snr_db, radar),
-        decoder=values["decoder"],
-        radio=values["radio"],
-        rounds=values["rounds"],
-        packet_bytes=values["packet_bytes"],
-        compare=not values["no_compare"],
-    )
+    if values["add_radar"]:
+        radar_options.added(radar)
+    with output.libraries_on_stderr():
+        session = Session(
+            scheme,
+            values["input"],
+            values["output"],
+            config,
+            channel_options.config(values, scheme.snr_db, radar),
+            decoder=values["decoder"],
+            radio=values["radio"],
+            rounds=values["rounds"],
+            packet_bytes=values["packet_bytes"],
+            compare=not values["no_compare"],
+            radio_config=radio_options.config(values),
+            add_radar=values["add_radar"],
+        )
+    radio_options.warn_of_lowest_gain(address, values)
+    simulated = [o.flag for o in channel_options.options(0) if values[o.name] is not None]
+    if address.is_hardware and simulated:
+        output.complain(f"a real radio has no simulated channel, so {simulated[0]} does nothing")
     return carry(session, values["output"], values["figure"], as_json=values["json"])
 
 
@@ -69,7 +80,9 @@ def carry(session: Session, received: Path, figure: Path | None, *, as_json: boo
             report = session.carry(progress)
     except KeyboardInterrupt:
         output.complain(f"interrupted: {session.problem() or 'the file had arrived'}")
-        return 130
+        return output.EXIT_INTERRUPTED
+    except OSError as error:
+        raise output.with_what_was_kept(error, session.partial) from None
     if probe and figure:
         figures.save(link_figure.draw(*probe.seen(), session.sample_rate), figure)
 
@@ -77,6 +90,7 @@ def carry(session: Session, received: Path, figure: Path | None, *, as_json: boo
         output.print_json(_fields(report, received) | {"figure": figure})
     else:
         _print(report, session.decoder, received)
+        radio_options.print_status(session.address, report.radio)
         if session.monitor:
             print(f"\n{session.monitor.summary()}")
         if figure:
@@ -87,7 +101,7 @@ def carry(session: Session, received: Path, figure: Path | None, *, as_json: boo
 
 
 def _fields(report: Report, received: Path) -> dict[str, Any]:
-    fields = asdict(report)
+    fields = radio_options.fields(report)
     return fields | fields.pop("errors") | {"output": received if report.delivered else None}
 
 

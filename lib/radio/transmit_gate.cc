@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio/transmit_gate.h"
+
+#include <chrono>
+#include <thread>
+
+namespace gr::radcom
+{
+namespace
+{
+
+//! After a frame, an input that is empty for this long has paused, and is not just slow.
+constexpr double pause_s = 0.02;
+//! For the samples' way through the device's own filters, and for the error of our estimate.
+constexpr double margin_s = 0.05;
+//! How long past its due time a device's clock is waited for.
+constexpr double patience_s = 3;
+
+double host_time()
+{
+    using namespace std::chrono;
+    return duration<double>(steady_clock::now().time_since_epoch()).count();
+}
+
+int doze()
+{
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    return 0;
+}
+
+} // namespace
+
+transmit_gate::transmit_gate(
+    int channels, double sample_rate, float scale, double lead_s, int flush, device_clock clock)
+    : gate("radcom_transmit_gate", channels, sample_rate), d_scale(scale), d_lead_s(lead_s),
+      d_flush(flush), d_clock(std::move(clock))
+{
+    set_tag_propagation_policy(TPP_DONT);
+}
+
+bool transmit_gate::start()
+{
+    d_run = {};
+    d_run.zeros_owed = d_clock ? 0 : std::llround(d_lead_s * d_sample_rate);
+    d_drained = false;
+    return true;
+}
+
+bool transmit_gate::waiting() const
+{
+    const auto buffer = detail()->output(0);
+    const gr::thread::scoped_lock lock(*buffer->mutex());
+    // A driver that takes whole buffers leaves the rest, but zeros then fill the way to it.
+    const int held = int(buffer->bufsize()) - 1 - buffer->space_available();
+    return held > (d_clock ? 0 : int(buffer->bufsize() / 2)) && host_time() > d_due;
+}
+
+bool transmit_gate::cut_off() const { return detail() && detail()->done() && !d_drained; }
+
+void transmit_gate::forecast(int, gr_vector_int& required)
+{
+    const bool pause_to_fill = d_run.between_frames && (d_run.in_burst || !d_clock);
+    const bool busy = d_run.zeros_owed || pause_to_fill || input_spent();
+    std::fill(required.begin(), required.end(), busy ? 0 : 1);
+}
+
+int transmit_gate::general_work(int room,
+                                gr_vector_int& available,
+                                gr_vector_const_void_star& inputs,
+                                gr_vector_void_star& outputs)
+{
+    if (d_run.zeros_owed) {
+        const int count = pad(std::min<int64_t>(room, d_run.zeros_owed), outputs);
+        d_run.zeros_owed -= count;
+        return count;
+    }
+    const int count = std::min(room, *std::min_element(available.begin(), available.end()));
+    if (count == 0)
+        return without_input(room, outputs);
+    d_run.idle_since = NAN;
+    if (d_behind.exchange(false) && d_run.in_burst && d_run.own_time && host_time() > d_due)
+        return close_burst(outputs);
+    return pass(d_clock ? time_burst(count) : count, inputs, outputs);
+}
+
+int transmit_gate::pass(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs)
+{
+    int clipped = 0;
+    for (size_t channel = 0; channel < inputs.size(); ++channel) {
+        const auto* in = static_cast<const float*>(inputs[channel]);
+        auto* out = static_cast<float*>(outputs[channel]);
+        const auto limit = [](float value) {
+            return std::abs(value) <= 1 ? value : value > 1 ? 1.f : value < -1 ? -1.f : 0.f;
+        };
+        for (int n = 0; n < 2 * count; n += 2) {
+            const float i = in[n] * d_scale, q = in[n + 1] * d_scale;
+            clipped += !(std::abs(i) <= 1 && std::abs(q) <= 1);
+            out[n] = limit(i), out[n + 1] = limit(q);
+        }
+    }
+    d_clipped += clipped;
+
+    std::vector<tag_t> ends;
+    get_tags_in_window(ends, 0, count - 1, count, pmt::mp("tx_eob"));
+    d_run.between_frames = !ends.empty();
+    if (d_run.between_frames && d_run.in_burst && !d_run.own_time) {
+        tag(count - 1, "tx_eob", pmt::PMT_T);
+        d_run.in_burst = false;
+    }
+    consume_each(count);
+    account(count);
+    d_run.signal_end = d_run.queue_end;
+    return count;
+}
+
+//! Tags a burst's start if one is due here. Returns how many of the samples belong to it.
+int transmit_gate::time_burst(int count)
+{
+    std::vector<tag_t> tags;
+    get_tags_in_window(tags, 0, 0, count, pmt::mp("tx_time"));
+    long double asked = NAN;
+    for (const tag_t& found : tags) {
+        if (const int position = int(found.offset - nitems_read(0)))
+            count = std::min(count, position);
+        else
+            asked = tag_time(found.value);
+    }
+    const bool timed = asked >= 0;
+    if (timed || !d_run.in_burst) {
+        const double now = d_clock();
+        const long double time =
+            timed ? asked : std::max<long double>(d_run.queue_end, now + d_lead_s);
+        if (!d_run.in_burst)
+            tag(0, "tx_sob", pmt::PMT_T);
+        const long double whole = std::floor(time);
+        tag(0, "tx_time",
+            pmt::make_tuple(pmt::from_uint64(uint64_t(whole)), pmt::from_double(time - whole)));
+        d_due = host_time() + std::max(0.0, double(time - now));
+        d_run.queue_end = time, d_run.in_burst = true, d_run.own_time = !timed;
+    }
+    if (!d_run.own_time) {
+        get_tags_in_window(tags, 0, 0, count, pmt::mp("tx_eob"));
+        for (const tag_t& found : tags)
+            count = std::min(count, int(found.offset - nitems_read(0)) + 1);
+    }
+    return count;
+}
+
+int transmit_gate::without_input(int room, gr_vector_void_star& outputs)
+{
+    const double now = host_time();
+    if (!input_spent()) {
+        if (std::isnan(d_run.idle_since))
+            d_run.idle_since = now;
+        if (!d_run.between_frames || now - d_run.idle_since < pause_s)
+            return doze();
+        return !d_clock ? pad(room, outputs) : d_run.in_burst ? close_burst(outputs) : doze();
+    }
+    if (d_run.in_burst)
+        return close_burst(outputs);
+    if (!std::exchange(d_run.flushing, true) && !d_clock) {
+        d_run.zeros_owed = d_flush;
+        return 0;
+    }
+    const double left = double(d_run.signal_end + margin_s - (d_clock ? d_clock() : now));
+    if (std::isnan(d_run.give_up))
+        d_run.give_up = now + left + patience_s;
+    if ((left > 0 && now < d_run.give_up) || (d_clock && waiting()))
+        return d_clock ? doze() : pad(room, outputs);
+    d_drained = true;
+    return WORK_DONE;
+}
+
+//! The burst's last sample has already gone, so a zero carries the tag.
+int transmit_gate::close_burst(gr_vector_void_star& outputs)
+{
+    tag(0, "tx_eob", pmt::PMT_T);
+    d_run.in_burst = false;
+    return pad(1, outputs);
+}
+
+int transmit_gate::pad(int64_t count, gr_vector_void_star& outputs)
+{
+    for (void* output : outputs)
+        std::fill_n(static_cast<gr_complex*>(output), count, 0);
+    account(int(count));
+    return int(count);
+}
+
+void transmit_gate::account(int count)
+{
+    if (!d_clock)
+        d_run.queue_end = std::max<long double>(d_run.queue_end, host_time());
+    d_run.queue_end += count / d_sample_rate;
+    d_samples += count;
+}
+
+void transmit_gate::tag(int position, const char* key, const pmt::pmt_t& value)
+{
+    add_item_tag(0, nitems_written(0) + position, pmt::mp(key), value);
+}
+
+} // namespace gr::radcom

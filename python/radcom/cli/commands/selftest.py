@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``radcom selftest``: a radio, with a cable from its transmitter to its receiver."""
+
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import typer
+
+from ... import _checks, _units, channel, link, radio
+from ..._registry import SCHEMES
+from ..._scheme import Scheme
+from .. import output, radio_options
+from ..options import JSON, NAME, SEED, Option, Values, add_command, several
+
+_RATE = 2e6
+_MIN_SNR_DB, _MAX_PEAK = 20.0, 0.95
+_PACKETS, _ROUNDS, _MAX_PACKET_ERRORS = 60, 4, 0.1
+_OPTIONS = [
+    radio_options.ANY_RADIO,
+    Option("schemes", several(NAME), "Those to run. All if not set."),
+    SEED,
+    JSON,
+    *radio_options.options(transmits=True, receives=True),
+]
+
+
+def register(app: typer.Typer) -> None:
+    summary = "Measure a radio's cable loopback, and run every scheme over it."
+    add_command(app, "selftest", summary, _OPTIONS, _run)
+
+
+def _run(values: Values) -> int:
+    address, config = radio_options.address(values), radio_options.config(values)
+    if address.kind == "file":
+        raise ValueError("selftest needs a radio that can hear itself, and a recording cannot")
+    schemes = [
+        SCHEMES[_checks.choice("--schemes", n, SCHEMES)] for n in values["schemes"] or SCHEMES
+    ]
+    with output.libraries_on_stderr(), output.progress_bar("schemes") as progress:
+        path = _path(values, config)
+        results = {}
+        for done, scheme in enumerate(schemes if "snr_db" in path else []):
+            progress(done, len(schemes))
+            results[scheme.name] = _carry(scheme, values, config)
+    passed = all(result["result"] != "fail" for result in (path, *results.values()))
+    if values["json"]:
+        output.print_json({"passed": passed, "path": path, "schemes": results})
+    else:
+        rows = [[name, r["result"], r["detail"]] for name, r in {"path": path, **results}.items()]
+        output.print_table(["test", "result", "figures"], rows, left=3)
+        print(f"\n{address} {'passed' if passed else 'failed'}")
+    return 0 if passed else output.EXIT_NOT_DELIVERED
+
+
+def _path(values: Values, config: radio.Config) -> dict[str, Any]:
+    simulated = channel.Config(45, signal_power=0.15**2, seed=values["seed"])
+    with radio.Device(values["radio"], _RATE, config, simulated) as device:
+        try:
+            found = radio.calibrate(device)
+        except radio.RadioError as error:
+            return {"result": "fail", "detail": str(error)}
+    delay = _units.show(found.delay_s, "s") + " with its buffers" * (not found.delay_repeats)
+    detail = (
+        f"gain {found.gain_db:.1f} dB, SNR {found.snr_db:.1f} dB, delay {delay}, offset "
+        f"{found.frequency_offset_hz:.1f} Hz, peak {found.peak:.2f}"
+    )
+    fault = ""
+    if found.peak > _MAX_PEAK:
+        fault = ". The receiver clips: lower a gain, or add attenuation"
+    elif found.snr_db < _MIN_SNR_DB:
+        fault = f". That is under {_MIN_SNR_DB:g} dB of SNR: raise --tx-gain"
+    return {"result": "fail" if fault else "pass", "detail": detail + fault, **asdict(found)}
+
+
+def _carry(scheme: Scheme, values: Values, config: radio.Config) -> dict[str, Any]:
+    content = np.random.default_rng(values["seed"]).bytes(_PACKETS * scheme.packet_bytes)
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            report = link.transfer(
+                scheme.name,
+                content,
+                Path(folder, "received"),
+                channel_config=channel.Config(scheme.snr_db, seed=values["seed"]),
+                radio=values["radio"],
+                radio_config=config,
+                rounds=_ROUNDS,
+            )
+        except ValueError as error:  # The settings have passed already, so it is the scheme's rate.
+            return {"result": "skip", "detail": str(error)}
+    passed = report.delivered and report.packet_error_rate <= _MAX_PACKET_ERRORS
+    detail = (
+        f"{'' if report.delivered else 'not '}delivered, packet error rate "
+        f"{output.rate(report.packet_error_rate)}, bit error rate "
+        f"{output.rate(report.errors.bit_error_rate)}"
+    )
+    return {
+        "result": "pass" if passed else "fail",
+        "detail": ", ".join([detail, *radio_options.faults(report.radio, zeros=False)]),
+        "delivered": report.delivered,
+        **asdict(report.errors),
+        **asdict(report.radio),
+    }

@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The two ends of a transfer, each with a radio of its own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from .. import _checks, _running
+from .._files import FilePath
+from .._scheme import Scheme
+from ..radar import GeneratorBlock, PulseTrain
+from ..radio import Config as RadioConfig
+from ..radio import SinkBlock, SourceBlock, Status
+from . import packets
+from .blocks import FileSinkBlock, FileSourceBlock
+from .report import shortfall
+
+#: Called now and then with the work done and its total, which is 0 while it is not known.
+Progress = Callable[[int, int], None]
+MAX_ROUNDS = 1_000_000
+
+
+class Sender:
+    """A file source and a transmitter, wired into ``flowgraph``.
+
+    ``added`` is a radar to add to the samples, and how far above the signal it is in dB.
+
+    Attributes:
+        output: The block that gives the samples to send.
+        peak: The largest I or Q of those.
+    """
+
+    def __init__(
+        self,
+        flowgraph: Any,
+        scheme: Scheme,
+        config: Any,
+        source: FilePath | bytes,
+        packet_bytes: int,
+        rounds: int | None,
+        added: tuple[PulseTrain, float] | None,
+    ) -> None:
+        _checks.instance("config", config, scheme.config)
+        _checks.integer(
+            "packet_bytes", packet_bytes, packets.MIN_PACKET_BYTES, scheme.max_packet_bytes
+        )
+        if rounds is not None:
+            _checks.integer("rounds", rounds, 1, MAX_ROUNDS)
+        self.source = FileSourceBlock(source, packet_bytes, rounds)
+        self.transmitter = self.output = scheme.transmitter(config)
+        self.peak = scheme.peak
+        flowgraph.connect(self.source, self.transmitter)
+        if added:
+            amplitude = 10 ** (_checks.number("radar_db", added[1], -100, 100) / 20)
+            self.output = blocks.add_cc()
+            self.output.set_output_multiple(1)
+            self.peak += 1.2 * amplitude  # A pulse's edges ring.
+            flowgraph.connect(self.transmitter, self.output)
+            radar = GeneratorBlock(added[0], config.sample_rate, amplitude)
+            flowgraph.connect(radar, (self.output, 1))
+
+
+@dataclass(frozen=True)
+class Sent:
+    file_bytes: int
+    rounds: int
+    packets_sent: int
+    radio: Status
+
+
+class Transmission(gr.top_block):
+    """Sends a file ``rounds`` times, or for ever if that is None."""
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        source: FilePath,
+        config: Any,
+        radio: str,
+        radio_config: RadioConfig,
+        *,
+        rounds: int | None,
+        packet_bytes: int,
+        added: tuple[PulseTrain, float] | None,
+    ) -> None:
+        super().__init__("radcom_transmit")
+        sender = Sender(self, scheme, config, source, packet_bytes, rounds, added)
+        self._source, self._rounds = sender.source, rounds or 0
+        self._radio = SinkBlock(radio, config.sample_rate, radio_config, sender.peak)
+        self.connect(sender.output, self._radio)
+
+    def carry(self, progress: Progress) -> None:
+        total = self._rounds * self._source._packets.per_round
+        _running.run(
+            self, [self._source, self._radio], lambda: progress(self._source._sequence, total)
+        )
+
+    def report(self) -> Sent:
+        sent, file = self._source._sequence, self._source._packets
+        return Sent(file.size, sent // file.per_round, sent, self._radio.status)
+
+
+@dataclass(frozen=True)
+class Received:
+    delivered: bool
+    file_bytes: int | None
+    frames_found: int
+    packet_error_rate: float
+    partial: Path | None
+    problem: str
+    radio: Status
+
+
+class Reception(gr.top_block):
+    """Collects a file. A recording is read to its end, and a radio until the file is whole."""
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        output: FilePath,
+        config: Any,
+        radio: str,
+        radio_config: RadioConfig,
+        *,
+        decoder: str,
+        radar: PulseTrain | None,
+    ) -> None:
+        super().__init__("radcom_receive")
+        receiver = scheme.receiver(config, decoder, radar)
+        self._sink = FileSinkBlock(output, quiet=True)
+        self._radio = SourceBlock(radio, config.sample_rate, radio_config, real_time=False)
+        self.connect(self._radio, receiver)
+        self.msg_connect(receiver, "packets", self._sink, "packets")
+
+    def carry(self, progress: Progress, out_of_time: Callable[[], bool]) -> None:
+        assembler, player = self._sink._assembler, self._radio._player
+
+        def watch() -> bool:
+            if player:
+                progress(player.position, player.recording.length)
+            else:
+                progress(assembler.received, assembler.per_round)
+            return out_of_time() or (assembler.delivered and not player)
+
+        _running.run(self, [self._radio, self._sink], watch)
+
+    def report(self) -> Received:
+        assembler, tally = self._sink._assembler, self._sink._tally
+        return Received(
+            delivered=assembler.delivered,
+            file_bytes=assembler.size if assembler.per_round else None,
+            frames_found=tally.frames,
+            packet_error_rate=tally.error_rate(at_least=assembler.per_round),
+            partial=assembler.partial,
+            problem="" if assembler.delivered else shortfall(assembler),
+            radio=self._radio.status,
+        )

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Recordings as the two ends of a radio."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .. import _units
+from .._checks import ComplexArray
+from .._streams import KeptAlive, widen_buffer
+from ..recording import Recording, RecordingWarning, Writer
+from .config import LOG, Config
+
+_BUFFER = 1 << 16
+
+
+def open_recording(path: str, config: Config, sample_rate: float) -> tuple[Recording, float]:
+    """The recording, and its rate. One that states none is taken to have ``sample_rate``."""
+    recording = Recording(path, config.format, config.device_rate)
+    if max(config.channels) >= recording.channels:
+        raise ValueError(
+            f"recording '{path}' has no channel {max(config.channels)}: its last is "
+            f"{recording.channels - 1}"
+        )
+    if recording.sample_rate is None:
+        warnings.warn(
+            f"recording '{path}' states no sample rate, so it is taken to be "
+            f"{_units.show(sample_rate, 'S/s')}. If it is not, give --device-rate",
+            RecordingWarning,
+            stacklevel=3,
+        )
+    return recording, recording.sample_rate or sample_rate
+
+
+class Player(KeptAlive, gr.sync_block):
+    """Plays some channels of a recording once, and then ``tail`` zeros."""
+
+    def __init__(self, recording: Recording, channels: tuple[int, ...], tail: int) -> None:
+        super().__init__("radcom_player", None, [np.complex64] * len(channels))
+        widen_buffer(self, _BUFFER)
+        self.recording, self.position = recording, 0
+        self._channels, self._end = channels, recording.length + tail
+        self.error: Exception | None = None
+
+    def work(self, _inputs: Any, outputs: list[ComplexArray]) -> int:
+        count = min(len(outputs[0]), self._end - self.position)
+        try:
+            rows = np.atleast_2d(self.recording.read(self.position, count))
+        except Exception as error:  # Each kind of archive has errors of its own.
+            self.error = OSError(f"recording '{self.recording.path}' cannot be read: {error}")
+            LOG.error(self.error)
+            return -1
+        for output, channel in zip(outputs, self._channels, strict=True):
+            output[: rows.shape[1]], output[rows.shape[1] : count] = rows[channel], 0
+        self.position += count
+        return count or -1
+
+
+class Recorder(KeptAlive, gr.sync_block):
+    """Writes its inputs, with an annotation for each ``radar_pulse`` tag on the first."""
+
+    def __init__(self, path: str, rate: float, config: Config) -> None:
+        self._writer = Writer(path, rate, len(config.channels), config.frequency_hz)
+        super().__init__("radcom_recorder", [np.complex64] * len(config.channels), None)
+        self._rate = rate
+        self._pulse_key, self._width_key = pmt.intern("radar_pulse"), pmt.intern("width_s")
+        self.error: Exception | None = None
+
+    def work(self, inputs: list[ComplexArray], _outputs: Any) -> int:
+        count = len(inputs[0])
+        try:
+            for tag in self.get_tags_in_window(0, 0, count, self._pulse_key):
+                known = pmt.is_dict(tag.value) and pmt.dict_has_key(tag.value, self._width_key)
+                if known:
+                    width_s = pmt.to_double(pmt.dict_ref(tag.value, self._width_key, pmt.PMT_NIL))
+                    width = math.ceil(width_s * self._rate - 1e-6)
+                    self._writer.annotate(tag.offset, max(width, 1), "radar pulse")
+            self._writer.write(inputs[0] if len(inputs) == 1 else inputs)
+        except (OSError, ValueError) as error:
+            self._fail(error)
+            return -1
+        return count
+
+    def stop(self) -> bool:
+        try:
+            self._writer.close()
+        except (OSError, ValueError) as error:
+            self._fail(error)
+        return super().stop()
+
+    def _fail(self, error: Exception) -> None:
+        self.error = error
+        LOG.error(error)
