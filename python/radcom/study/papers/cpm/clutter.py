@@ -72,7 +72,8 @@ def figure_3(context: Context) -> Outcome:
 
 
 def mismatch(context: Context) -> Outcome:
-    maps, table = context.choose(2, 100), []
+    maps = context.choose(2, 100)
+    table: list[dict[str, Any]] = []
     for h in setting.INDICES:
         rng = np.random.default_rng(context.seed)
         runs = [_pulses(h, rng) for _ in range(maps)]

@@ -39,7 +39,8 @@ def _trial(point: Point, rng: np.random.Generator, count: int) -> dict[str, Erro
 def _needed_db(rows: list[Row]) -> float:
     """The Eb/N0 for a BER of 1e-3."""
     seen = [(np.log(row[_BER].value), row.point["ebn0_db"]) for row in rows if row[_BER].value]
-    return float(np.interp(np.log(1e-3), *zip(*sorted(seen), strict=True)))
+    rates, levels = np.array(sorted(seen)).T
+    return float(np.interp(np.log(1e-3), rates, levels))
 
 
 def figure_2(context: Context) -> Outcome:
