@@ -43,9 +43,20 @@ def test_noise_crosses_the_threshold_at_the_rate_that_was_set(samples_per_chip, 
         radar.range_doppler(sent, 10.0**n * noise(rng, how.samples), how)
         for n in np.linspace(-9, 9, 60)
     ]
-    for rate in (1e-2, 1e-4):
+    for rate in (1e-2, 1e-3, 1e-4):
         crossed = np.mean([image.power > radar.cfar_threshold(image, rate) for image in images])
         assert rate / 2 < crossed < 2 * rate
+
+
+@pytest.mark.parametrize(
+    ("pulse", "ranges"), [([1], 2), ([1], 300), ([1, 1, 1, -1, 1], 30), ([1] * 40, 300)]
+)
+def test_the_rate_holds_for_plain_pulses_and_few_ranges(pulse, ranges):
+    how = radar.Processing(len(pulse), len(pulse) + ranges - 1, pulses=60_000 // ranges)
+    sent = np.tile(np.pad(pulse, (0, ranges - 1)), how.pulses)
+    heard = noise(np.random.default_rng(0), how.samples)
+    image = radar.range_doppler(sent, heard, how)
+    assert 0.005 < np.mean(image.power > radar.cfar_threshold(image, 0.01)) < 0.02
 
 
 @given(st.floats(0, 28e3), st.floats(15, 90), st.sampled_from([-1, 1]))

@@ -36,14 +36,15 @@ def cfar_threshold(image: RangeDoppler, false_alarm_rate: float = 1e-6) -> Float
     """For each cell, the power that noise exceeds with that probability, whatever its level.
 
     The level is the mean of the cells at the same speed, from 2 to 14 range resolutions away.
-    Neighbouring cells share their noise, so they count as the fewer independent ones that would
-    scatter as much. Where the clutter was cancelled, nothing passes at the speed 0.
+    The threshold allows for the noise that neighbouring cells share.
+    Where the clutter was cancelled, nothing passes at the speed 0.
     """
     _checks.instance("image", image, RangeDoppler)
     rate = checked_rate(false_alarm_rate)
     ranges = len(image.range_m)
-    overlap = np.abs(image._filters.noise_correlation()).astype(float) ** 2
-    overlap /= overlap[0]
+    correlation = image._filters.noise_correlation().astype(complex)
+    correlation /= correlation[0].real
+    overlap = power_of(correlation)
     # The resolution is the width of the main lobe, in cells.
     resolution = 2 * overlap[: max(int(np.argmax(overlap < 0.05)), 1)].sum() - 1
     guard, training = (math.ceil(cells * resolution) for cells in (_GUARD, _TRAINING))
@@ -57,11 +58,17 @@ def cfar_threshold(image: RangeDoppler, false_alarm_rate: float = 1e-6) -> Float
     sums = np.pad(np.cumsum(image.power, axis=1), ((0, 0), (1, 0)))
     total = sum(sums.take(end, axis=1) - sums.take(first, axis=1) for first, end in runs)
     counts = np.array([end - first for first, end in runs])
+    # The cells count as the fewer independent ones that would scatter as much.
     # For each length of a run: the sum of the overlaps of all its pairs of cells.
     pairs = np.pad(np.cumsum(2 * np.cumsum(overlap) - 1), (1, 0))
     count = counts.sum(axis=0)
     independent = count**2 / pairs[counts].sum(axis=0)
-    threshold = total * (independent * (rate ** (-1 / independent) - 1) / count)
+    factors = independent * (rate ** (-1 / independent) - 1)
+    # That is too cautious at low rates. The exact factor of one full window corrects them all.
+    fullest, stride = int(count.argmax()), max(int(resolution / 2), 1)
+    offsets = np.concatenate([cells[a[fullest] : b[fullest] : stride] for a, b in runs]) - fullest
+    factors *= _exact_factor(correlation, offsets, rate) / factors[fullest]
+    threshold = total * (factors / count)
     if image._processing.cancel_clutter:
         threshold[len(threshold) // 2] = np.inf
     return threshold
@@ -92,6 +99,23 @@ def detect(image: RangeDoppler, false_alarm_rate: float = 1e-6) -> list[Detectio
     floor = max(float(np.median(power)) / math.log(2), 1e-300)
     snrs = 10 / math.log(10) * (levels[:, 1, 1] - math.log(floor))
     return [Detection(*map(float, found)) for found in zip(ranges, speeds, snrs, strict=True)]
+
+
+def _exact_factor(correlation: np.ndarray, offsets: np.ndarray, rate: float) -> float:
+    """Noise exceeds this times the mean of the cells at ``offsets`` from it with that probability.
+
+    The difference is a quadratic form in Gaussians with one positive eigenvalue, so the probability
+    is one residue of its characteristic function. Both it and the factor follow from a parameter t.
+    """
+    variances, modes = np.linalg.eigh(correlation[offsets[:, None] - offsets])
+    shared = power_of(modes.conj().T @ correlation[offsets])
+    t = np.geomspace(1e-3, 1e3, 200) * (rate ** (-1 / len(offsets)) - 1)
+    terms = 1 + np.outer(t, np.maximum(variances, 0))
+    # The share of the cell's noise that the others do not explain.
+    own = np.maximum(1 - t * ((1 / terms) @ shared), 1e-9)
+    slope = np.maximum(1 - t * (terms**-2 @ shared) / own, 1e-9)
+    surprise = np.maximum.accumulate(np.log(terms).sum(axis=1) + np.log(slope))
+    return float(np.exp(np.interp(-math.log(rate), surprise, np.log(t * own * len(offsets)))))
 
 
 def checked_rate(false_alarm_rate: float) -> float:
