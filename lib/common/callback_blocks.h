@@ -10,17 +10,15 @@
 namespace gr::radcom
 {
 
-/*!
- * Takes packets as `packet_input` does, and sends the samples that a function makes of each.
- * `tx_sob` and `tx_eob` mark each burst, and a packet's `tx_time` moves to its first sample.
- */
+//! A `framed_transmitter` that sends the samples which a function makes of each packet.
 class burst_transmitter : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<burst_transmitter>;
     using modulator = std::function<std::vector<gr_complex>(const std::vector<uint8_t>&)>;
 
-    static sptr make(const std::string& name, size_t max_bytes, modulator modulate);
+    static sptr make(const std::string& name, modulator modulate);
+    virtual void set_amplitude(float amplitude) = 0;
     virtual uint64_t dropped() const = 0;
 };
 

@@ -41,11 +41,10 @@ stream_processor::pdu to_pdu(const py::tuple& parts)
     return {parts[0].cast<std::string>(), parts[1].cast<int64_t>(), metadata, to_pmt(parts[3])};
 }
 
-burst_transmitter::sptr
-make_transmitter(const std::string& name, size_t max_bytes, py::function modulate)
+burst_transmitter::sptr make_transmitter(const std::string& name, py::function modulate)
 {
     return burst_transmitter::make(
-        name, max_bytes, [call = shared(std::move(modulate))](const std::vector<uint8_t>& packet) {
+        name, [call = shared(std::move(modulate))](const std::vector<uint8_t>& packet) {
             const py::gil_scoped_acquire locked;
             const py::bytes bytes(reinterpret_cast<const char*>(packet.data()), packet.size());
             return to_vector((*call)(bytes).cast<ndarray<gr_complex>>());
@@ -82,6 +81,7 @@ void bind(py::module& module)
     py::class_<burst_transmitter, gr::block, gr::basic_block, burst_transmitter::sptr>(
         module, "BurstTransmitter")
         .def(py::init(&make_transmitter))
+        .def("_set_amplitude", &burst_transmitter::set_amplitude)
         .def("_dropped", &burst_transmitter::dropped);
     py::class_<stream_processor, gr::block, gr::basic_block, stream_processor::sptr>(
         module, "StreamProcessor")

@@ -10,14 +10,14 @@ def run(name, tmp_path):
     return outcome
 
 
-@pytest.mark.parametrize("name", ["figure-2", "figure-3", "figure-4", "trade-off"])
+@pytest.mark.parametrize("name", ["fig-2", "fig-3", "fig-4", "trade-off"])
 def test_the_papers_claims_hold(name, tmp_path):
     verdicts = {each.agrees for each in run(f"cpm-{name}", tmp_path).comparisons}
     assert verdicts - {None} == {True}
 
 
 def test_the_spectrum_is_broader_without_guards(tmp_path):
-    edge = next(line for line in run("cpm-figure-5", tmp_path).table if line["frequency"] >= 0.6)
+    edge = next(line for line in run("cpm-fig-5", tmp_path).table if line["frequency"] >= 0.6)
     assert edge["no_guards_db"] > max(edge["guards_db"], edge["base_db"]) + 3
 
 

@@ -7,7 +7,6 @@ from typing import Any
 from .. import _checks
 from .._checks import ComplexArray
 from .._native import streams as _native
-from ..radar._frames import MAX_PACKET_BYTES
 from .config import Config
 from .receiver import Receiver
 from .transmitter import Transmitter
@@ -26,13 +25,12 @@ class TransmitterBlock(_native.BurstTransmitter):
 
     def __init__(self, config: Config | None = None, amplitude: float = 1.0) -> None:
         transmitter = Transmitter(Config() if config is None else config)
-        super().__init__("cpm_transmitter", MAX_PACKET_BYTES, transmitter.frame)
-        self._transmitter = transmitter
+        super().__init__("cpm_transmitter", transmitter.frame)
         self.set_amplitude(amplitude)
 
     def set_amplitude(self, amplitude: float) -> None:
         """The pulses' modulus, from the next frame on."""
-        self._transmitter.amplitude = _checks.number("amplitude", amplitude, 0, 1e15)
+        self._set_amplitude(_checks.number("amplitude", amplitude, 0, 1e15))
 
     @property
     def dropped(self) -> int:

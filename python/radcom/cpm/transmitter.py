@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .. import _checks
 from .._checks import ComplexArray
+from .._scheme import payloads
 from ..radar._frames import MAX_PACKET_BYTES, Bits, FrameFormat
 from .config import Config, modem
 from .modem import Digits
@@ -37,7 +37,6 @@ class Transmitter:
     """Makes one frame after another."""
 
     def __init__(self, config: Config) -> None:
-        self.amplitude = 1.0
         self._modem, self._mapper = modem(config), Mapper(config.orders)
         self._format = FrameFormat(config.bits_per_pulse)
         self._gap = config.pri_samples - config.pulse_samples
@@ -46,7 +45,7 @@ class Transmitter:
     def frame(self, payload: bytes) -> ComplexArray:
         pulses = self._modem.encode(self._mapper.digits(self._format.encode(payload, self._frames)))
         self._frames += 1
-        return np.pad(np.float32(self.amplitude) * pulses, ((0, 0), (0, self._gap))).ravel()
+        return np.pad(pulses, ((0, 0), (0, self._gap))).ravel()
 
 
 def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexArray:
@@ -55,10 +54,5 @@ def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexA
     A packet holds up to 4096 bytes. The frame whitens it, but adds no checksum.
     """
     transmitter = Transmitter(Config() if config is None else config)
-    try:
-        payloads = [bytes(memoryview(packet)) for packet in packets]
-    except TypeError as error:
-        raise ValueError(f"packets must be a list of bytes objects: {error}") from None
-    for payload in payloads:
-        _checks.integer("the length of a packet", len(payload), 0, MAX_PACKET_BYTES)
-    return np.concatenate([np.empty(0, np.complex64), *map(transmitter.frame, payloads)])
+    frames = map(transmitter.frame, payloads(packets, MAX_PACKET_BYTES))
+    return np.concatenate([np.empty(0, np.complex64), *frames])
