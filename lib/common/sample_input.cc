@@ -22,7 +22,6 @@ int sample_input::general_work(int,
     const int count = available[0] - !last;
     note_times(count);
     forget_times(receive(static_cast<const gr_complex*>(inputs[0]), count, last));
-    d_position += count;
     consume_each(count);
     return 0;
 }
@@ -70,7 +69,7 @@ void sample_input::note_times(int count)
         const bool whole =
             pmt::is_uint64(seconds) || (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0);
         if (whole && pmt::is_real(fraction))
-            d_times.push_back({d_position + int64_t(tag.offset - nitems_read(0)),
+            d_times.push_back({position() + int64_t(tag.offset - nitems_read(0)),
                                pmt::to_uint64(seconds), pmt::to_double(fraction)});
     }
 }

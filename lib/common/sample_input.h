@@ -21,6 +21,8 @@ public:
 protected:
     explicit sample_input(double sample_rate) : d_sample_rate(sample_rate) {}
 
+    //! That of the next sample, by the count in which frames have their start.
+    virtual int64_t position() const = 0;
     //! Takes the next samples. Returns a position that no frame still to come starts before.
     virtual int64_t receive(const gr_complex* samples, int count, bool last) = 0;
 
@@ -45,7 +47,6 @@ private:
     void forget_times(int64_t position);
 
     const double d_sample_rate;
-    int64_t d_position = 0;
     std::deque<time_mark> d_times;
     const pmt::pmt_t d_rx_time = pmt::mp("rx_time");
 };

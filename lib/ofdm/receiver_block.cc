@@ -35,6 +35,8 @@ public:
     }
 
 private:
+    int64_t position() const override { return d_receiver.position(); }
+
     int64_t receive(const gr_complex* samples, int count, bool last) override
     {
         gr::thread::scoped_lock lock(d_setlock);

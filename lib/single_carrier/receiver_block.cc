@@ -27,6 +27,8 @@ public:
     void set_method(single_carrier_method method) override { d_method = method; }
 
 private:
+    int64_t position() const override { return d_receiver.position(); }
+
     int64_t receive(const gr_complex* samples, int count, bool last) override
     {
         const reading_options options{d_method,

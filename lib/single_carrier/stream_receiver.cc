@@ -37,7 +37,7 @@ void stream_receiver::push(const gr_complex* samples,
 
 void stream_receiver::finish(reading_options options, std::vector<received_frame>& frames)
 {
-    d_end = d_stream.end() + int64_t(d_block.size());
+    d_end = position();
     while (horizon() < d_end) {
         d_block.resize(block, d_detector.dc());
         step(options, frames);

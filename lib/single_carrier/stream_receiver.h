@@ -21,6 +21,8 @@ public:
     //! Ends the stream, and appends the whole frames that were still held back.
     void finish(reading_options options, std::vector<received_frame>& frames);
 
+    //! That of the next sample to be pushed.
+    int64_t position() const { return d_stream.end() + int64_t(d_block.size()); }
     //! No frame that is still to come starts before this.
     int64_t horizon() const;
 

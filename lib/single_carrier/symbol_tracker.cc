@@ -12,7 +12,7 @@ constexpr int rate = frame_format::samples_per_symbol, reach = frame_format::rea
 constexpr int fractions = 128;
 //! The timing may be corrected by this many samples within one run.
 constexpr int slack = 4;
-//! The sample clocks may differ by this many samples a symbol.
+//! The sample clocks may differ by this many samples a symbol. More means that the frame is lost.
 constexpr double max_drift = 4e-3;
 //! A run has settled once a step gains less log-likelihood a symbol than this, which is 0.07 dB.
 constexpr double settled = 0.015;
@@ -60,8 +60,7 @@ gr_complex symbol_tracker::dc() const
 
 double symbol_tracker::time_of(int symbol) const
 {
-    const double drift = std::clamp(d_delay.rate(), -max_drift, max_drift);
-    return d_origin + rate * symbol + d_delay.at(0) + drift * (symbol - d_centre);
+    return d_origin + rate * symbol + d_delay.at(symbol - d_centre);
 }
 
 int64_t symbol_tracker::samples_needed(int end) const
@@ -98,7 +97,8 @@ bool symbol_tracker::track(const sample_history& stream,
     if (d_radar.seek_radar(d_run, true))
         settle(stream, 6, false);
     d_radar.commit();
-    return std::isfinite(d_phase.at(0) + time_of(end) + d_radar.levels().spread);
+    return std::abs(d_delay.rate()) < max_drift &&
+           std::isfinite(d_phase.at(0) + time_of(end) + d_radar.levels().spread);
 }
 
 bool symbol_tracker::acquire(const sample_history& stream)

@@ -21,24 +21,28 @@ __all__ = [
 ]
 
 MAX_POINTS = 256
+#: Bounds the size of arrays, and the work of an integral.
 _MAX_ENTRIES = 1 << 22
 
 
 def error_rate(points: ArrayLike, snr_db: float, inr_db: float, method: str = "ml") -> float:
-    """The error rate of `decode`, by integration, at any S and I.
+    """The error rate of `decode`, by integration, under a radar of any strength.
 
-    It is exact for ``tin`` and ``ic``. For ``ml`` it is an upper bound that is within about 1%.
+    It is exact for ``tin`` and ``ic``. For ``ml`` it is an upper bound, and a tight one.
     """
     signal, radar = amplitudes(snr_db, inr_db)
     distances = {"ml": peak_distance(radar), "tin": 0.0, "ic": radar}
     rays = Rays(radar, distances[_checks.choice("method", method, METHODS)])
     received = signal * _points(points)
-    angles = min(
-        max(8 * rays.angles_needed(received), 1024),
-        256 * _MAX_ENTRIES // rays.cost(received),
-        _MAX_ENTRIES // 4,
-    )
-    return rays.errors(received, angles)[0]
+    most = min(256 * _MAX_ENTRIES // rays.cost(received), _MAX_ENTRIES // 4)
+    if 8 * min(signal, radar) > most:
+        limit = 20 * math.log10(most / 8)
+        raise ValueError(
+            f"snr_db or inr_db must be under {limit:.0f} for {len(received)} points, "
+            f"but they are {snr_db:g} and {inr_db:g}"
+        )
+    rate = rays.errors(received, min(max(8 * rays.angles_needed(received), 1024), most))[0]
+    return rate if rate > 1e-280 else 0.0
 
 
 def tin_error_rate(points: ArrayLike, snr_db: float, inr_db: float) -> float:

@@ -13,6 +13,7 @@ from .._registry import SCHEMES
 from .._streams import MessageSink, pdu_bytes
 from ..radar import PulseTrain
 from .tally import Errors
+from .workers import on_one_core
 
 MEASURES = ("packet_error_rate", "symbol_error_rate", "bit_error_rate")
 #: Frames are matched with what was sent by their counter, which has a period of 4096.
@@ -73,7 +74,8 @@ def trial(link: Link, rng: np.random.Generator, count: int) -> dict[str, Errors]
     flowgraph, sink = gr.top_block(), MessageSink("genie_counter", "packets", compare)
     flowgraph.connect(*chain)
     flowgraph.msg_connect(chain[-1], "packets", sink, "packets")
-    flowgraph.start()
+    with on_one_core():
+        flowgraph.start()
     try:
         gr.top_block_wait_unlocked(flowgraph._impl)  # `run` would swallow an interrupt.
     finally:

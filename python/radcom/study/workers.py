@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where batches run: in this process, in a pool of processes, or on a Dask cluster."""
 
+import ctypes
 import logging
 import multiprocessing
 import os
@@ -26,6 +27,23 @@ class Workers:
 def cores() -> int:
     """Those that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """Threads that start in this block stay on the core that this one is on.
+
+    A flowgraph has a thread for each block, and would otherwise take other workers' cores.
+    """
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, allowed & {ctypes.CDLL(None).sched_getcpu()} or allowed)
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
 
 
 @contextmanager
@@ -91,4 +109,6 @@ def cluster(address: str) -> Iterator[Workers]:
         except Exception as error:
             if client.status == "running":
                 raise
+            # Closing the client would log its failed attempts to reconnect.
+            logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
             raise OSError(f"lost the scheduler at {address}. Run again to resume") from error
