@@ -13,9 +13,9 @@ from .decoder import amplitudes
 from .rays import Points, Rays, Reals, peak_distance
 
 MAX_SIZE = theory.MAX_POINTS
-#: In the units of `Rays.cost`, which are about a nanosecond: the most for one evaluation, its
-#: fixed part, and what each stage of the search may spend.
-_MOST, _FIXED, _EFFORT = 4e6, 1.5e5, 8e8
+#: In the units of `Rays.cost`: the most for one evaluation, its fixed part, and what each stage of
+#: the search may spend.
+_MOST, _FIXED, _EFFORT = 4e6, 1.5e5, 6.5e8
 
 Progress = Callable[[int, int], None]
 
@@ -125,12 +125,23 @@ class _Search:
                 start = _hop(found[rng.integers(min(len(found), 2))][1], rng)
             points = self._descend(start, 30, self._angles)
             found = sorted([*found, (self.error_rate(points), points)], key=lambda pair: pair[0])
-        finalists = [found[0][1], found[1][1], _line(self._size)]
+        finalists = [points for _, points in found[:2] if np.std(_level(points).imag) > 0.03]
         polished = [self._descend(points, 50, 2 * self._angles + 301) for points in finalists]
-        best = min([starts[0], *polished], key=self.error_rate)
-        # Where a line is best, only the rays' coarseness moves its points off it.
-        flat = _unit_power(_level(polished[-1]).real + 0j)
-        return flat if self.error_rate(flat) < 1.001 * self.error_rate(best) else best
+        angles = int(np.clip(_MOST * self._angles / self._cost, 5 * self._angles, 50_000))
+
+        def judge(points: Points) -> float:
+            return self._rays.errors(self._signal * points, angles)[0]
+
+        # A line lies on a crease of the error rate, where descents stall. Its spacing is smooth, so
+        # two numbers describe it.
+        fit = optimize.minimize(
+            lambda bend: math.log(judge(_line(self._size, *bend))),
+            [0, 0],
+            method="Nelder-Mead",
+            bounds=[(-0.05, 2)] * 2,
+            options={"initial_simplex": [[0, 0], [0.15, 0], [0, 0.1]], "maxfev": 30},
+        )
+        return min([_line(self._size, *fit.x), starts[0], found[0][1], *polished], key=judge)
 
     def _descend(self, start: Points, steps: int, angles: int) -> Points:
         def objective(parts: Reals) -> tuple[float, Reals]:
@@ -179,8 +190,10 @@ def _hop(points: Points, rng: np.random.Generator) -> Points:
     return np.append(rest, places[np.argmax(room - 0.5 * np.abs(places) ** 2 * room.max())])
 
 
-def _line(size: int) -> Points:
-    return _unit_power(np.arange(size, dtype=complex))
+def _line(size: int, cubic: float = 0.0, ends: float = 0.0) -> Points:
+    """PAM, whose outer points spread with ``cubic``, and whose outermost with ``ends``."""
+    even = np.linspace(-1, 1, size)
+    return _unit_power(even + cubic * even**3 + ends * even**9 + 0j)
 
 
 def _hexagons(size: int, centre: complex, squeeze: float = 1.0) -> Points:

@@ -41,7 +41,7 @@ def error_rate(points: ArrayLike, snr_db: float, inr_db: float, method: str = "m
             f"snr_db or inr_db must be under {limit:.0f} for {len(received)} points, "
             f"but they are {snr_db:g} and {inr_db:g}"
         )
-    rate = rays.errors(received, min(max(8 * rays.angles_needed(received), 1024), most))[0]
+    rate = rays.errors(received, min(max(8 * rays.angles_needed(received), 4097), most))[0]
     return rate if rate > 1e-280 else 0.0
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
-from .. import _checks, channel
+from .. import _checks, _running, channel
 from .._registry import SCHEMES
 from .._streams import MessageSink, pdu_bytes
 from ..radar import PulseTrain
@@ -75,13 +75,7 @@ def trial(link: Link, rng: np.random.Generator, count: int) -> dict[str, Errors]
     flowgraph.connect(*chain)
     flowgraph.msg_connect(chain[-1], "packets", sink, "packets")
     with on_one_core():
-        flowgraph.start()
-    try:
-        gr.top_block_wait_unlocked(flowgraph._impl)  # `run` would swallow an interrupt.
-    finally:
-        flowgraph.stop()
-    if sink.error:
-        raise sink.error
+        _running.run(flowgraph, [sink], lambda: None)
 
     bits = np.unpackbits(wrong, axis=1)
     starts = np.arange(0, bits.shape[1], link.config.bits_per_symbol)

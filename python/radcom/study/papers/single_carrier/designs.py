@@ -178,4 +178,14 @@ def figure_2(context: Context) -> Outcome:
         ours, theirs = found[name, inr_db].value, found[rival, inr_db].value
         words = f"{ours:.4g}, against {theirs:.4g} for {rival}"
         claims.append(Comparison(f"{name} at I = {inr_db} dB", "the lowest", words, ours < theirs))
-    return Outcome(table, figure, claims, f"Each point has {symbols:,} symbols.")
+    lost = [
+        f"{inr_db:g}"
+        for inr_db in inrs
+        if min(found[n, inr_db].high for n in usual) < min(found[n, inr_db].low for n in regimes)
+    ]
+    words = f"not at I = {', '.join(lost)} dB" if lost else "at every I"
+    claims.append(Comparison("One of the three is the lowest", "at every I", words, not lost))
+    notes = (
+        f"Each point has {symbols:,} symbols. Each design is made for one I, and kept at others."
+    )
+    return Outcome(table, figure, claims, notes)
