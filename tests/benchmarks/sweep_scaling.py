@@ -14,7 +14,7 @@ from dask_cluster import cluster
 SCENARIO = """
 scheme = "ofdm"
 grid.snr_db = [16, 17, 18, 19]
-stop = { trials = 8000, errors = 1e9 }
+stop = { trials = 4000, errors = 1e9 }
 """
 
 
