@@ -41,6 +41,12 @@ def test_formulas_give_table_v(line):
         assert np.log10([form(size, *levels), general]) == pytest.approx([log, log], abs=0.004)
 
 
+@pytest.mark.parametrize(("size", "snr_db"), [(2, 45), (4, 55), (8, 63)])
+def test_pam_under_a_strong_radar_needs_the_snr_of_appendix_c(size, snr_db):
+    assert theory.pam_error_rate(size, snr_db + 1, 140) < 1e-3
+    assert theory.pam_error_rate(size, snr_db - 1, 140) > 1e-3
+
+
 @pytest.mark.parametrize("name", FORMS)
 @pytest.mark.parametrize(("snr_db", "inr_db", "method"), [(20, 3, "tin"), (25, 75, "ic")])
 def test_formulas_agree_with_simulation(name, snr_db, inr_db, method):

@@ -3,7 +3,6 @@ import csv
 import re
 from pathlib import Path
 
-import pytest
 from gnuradio.radcom.study.experiment import Comparison, Context, experiments
 
 from support import ROOT, assert_refused, radcom, radcom_json
@@ -24,8 +23,8 @@ def test_writes_the_table_the_figure_and_the_comparison(tmp_path):
     assert "| the same | 100.0% | agrees |" in Path(result["comparison"]).read_text()
 
 
-@pytest.mark.parametrize("name", ["single-carrier-fig-1", "single-carrier-fig-3"])
-def test_the_papers_claims_hold(name, tmp_path):
+def test_the_claims_of_figure_1_hold(tmp_path):
+    name = "single-carrier-fig-1"
     outcome = experiments()[name].run(Context(tmp_path / name, running={"workers": 1}))
     assert {comparison.agrees for comparison in outcome.comparisons} == {True}
 
