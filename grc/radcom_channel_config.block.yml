@@ -59,6 +59,18 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: fading
+  label: Fading
+  dtype: enum
+  default: None
+  options: [None, "'epa'", "'eva'", "'etu'"]
+  option_labels: [None, EPA, EVA, ETU]
+  hide: ${ 'part' if fading == 'None' else 'none' }
+- id: doppler_hz
+  label: Doppler (Hz)
+  dtype: real
+  default: '5'
+  hide: ${ 'part' if fading == 'None' else 'none' }
 
 asserts:
 - ${ len(taps) > 0 }
@@ -67,19 +79,19 @@ asserts:
 
 value: >-
   ${ radcom.channel.Config(snr_db, radar, inr_db, taps, frequency_offset_hz, clock_offset_ppm,
-  signal_power, gain_db, dc, full_scale, adc_bits, seed) }
+  signal_power, gain_db, dc, full_scale, adc_bits, seed, eval(fading), doppler_hz) }
 
 templates:
   imports: from gnuradio import radcom
   var_make: >-
     self.${id} = ${id} = radcom.channel.Config(${snr_db}, ${radar}, ${inr_db}, ${taps},
     ${frequency_offset_hz}, ${clock_offset_ppm}, ${signal_power}, ${gain_db}, ${dc},
-    ${full_scale}, ${adc_bits}, ${seed})
+    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz})
   callbacks:
   - >-
     self.set_${id}(radcom.channel.Config(${snr_db}, ${radar}, ${inr_db}, ${taps},
     ${frequency_offset_hz}, ${clock_offset_ppm}, ${signal_power}, ${gain_db}, ${dc},
-    ${full_scale}, ${adc_bits}, ${seed}))
+    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz}))
 
 documentation: |-
   What the simulated channel does, as a variable for Loopback Channel and Radio Transceiver.
@@ -91,6 +103,6 @@ documentation: |-
   ADC full scale: I and Q clip at this. None for no clipping.
   ADC bits: None for no quantisation.
 
-  All but the clock offset, the ADC and the seed can change while the flowgraph runs.
+  All but the clock offset, the ADC, the fading and the seed can change while the flowgraph runs.
 
 file_format: 1

@@ -37,6 +37,9 @@ outputs:
 - domain: message
   id: symbols
   optional: true
+- domain: message
+  id: soft_bits
+  optional: true
 
 asserts:
 - ${ decoder in ('optimal', 'subtime', 'subfreq', 'subnone', 'slicing', 'blanking') }

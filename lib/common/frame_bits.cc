@@ -73,4 +73,13 @@ std::vector<uint8_t> from_labels(const int32_t* labels, frame_header header, int
     return bytes;
 }
 
+void unwhiten(std::vector<float>& soft, frame_header header)
+{
+    std::vector<uint8_t> mask(header.bytes);
+    whiten(mask, header.counter);
+    soft.resize(8 * mask.size());
+    for (size_t n = 0; n < soft.size(); ++n)
+        soft[n] *= mask[n / 8] >> (7 - n % 8) & 1 ? -1 : 1;
+}
+
 } // namespace gr::radcom

@@ -26,5 +26,7 @@ struct frame_header {
 //! The whitened payload as `count` labels of `bits` bits, padded with zeros before the whitening.
 std::vector<int32_t> to_labels(const uint8_t* payload, frame_header header, int bits, int count);
 std::vector<uint8_t> from_labels(const int32_t* labels, frame_header header, int bits);
+//! Cuts the soft bits of the labels to those of the payload, and undoes its whitening.
+void unwhiten(std::vector<float>& soft, frame_header header);
 
 } // namespace gr::radcom

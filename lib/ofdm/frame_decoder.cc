@@ -101,10 +101,30 @@ const equalised_symbol& frame_decoder::baseline(const sample_history& raw, int s
     return d_grid.decide(symbol, d_slots);
 }
 
+// Max-log. A symbol that fits worse than noise would is trusted that much less.
+void frame_decoder::add_soft_bits(const equalised_symbol& seen,
+                                  int symbol,
+                                  std::vector<float>& soft) const
+{
+    const alphabet& points = d_format.points(symbol);
+    const float trust = d_format.occupied() / std::max(seen.misfit, float(d_format.occupied()));
+    std::vector<float> distances(points.size());
+    for (const int slot : d_format.data_slots()) {
+        for (int n = 0; n < points.size(); ++n)
+            distances[n] = power(seen.values[slot] - points[n]);
+        for (int shift = points.bits() - 1; shift >= 0; --shift) {
+            float nearest[2] = {INFINITY, INFINITY};
+            for (int n = 0; n < points.size(); ++n)
+                nearest[n >> shift & 1] = std::min(nearest[n >> shift & 1], distances[n]);
+            soft.push_back(trust * seen.weight[slot] * (nearest[0] - nearest[1]));
+        }
+    }
+}
+
 received_frame frame_decoder::read_payload(const pulse_canceller& stream,
                                            frame_header header,
                                            ofdm_method method,
-                                           bool with_symbols)
+                                           frame_extras extras)
 {
     const int first = d_format.first_payload_symbol(), end = d_format.symbols(header.bytes);
     channel_tracker& tracker = d_grid.tracker();
@@ -134,7 +154,9 @@ received_frame frame_decoder::read_payload(const pulse_canceller& stream,
         points.nearest(seen->values, d_nearest.data());
         for (const int slot : d_format.data_slots())
             *next_index++ = d_nearest[slot];
-        if (with_symbols) {
+        if (extras.soft_bits)
+            add_soft_bits(*seen, symbol, frame.soft_bits);
+        if (extras.symbols) {
             collect(*seen, frame.symbols);
             collect(baseline(stream.raw(), symbol, false), frame.raw_symbols);
         }
@@ -145,6 +167,8 @@ received_frame frame_decoder::read_payload(const pulse_canceller& stream,
     const frame_timing& timing = d_grid.timing();
     const int length = d_format.symbol_length();
     frame.payload = d_format.decode_payload(indices.data(), header);
+    if (extras.soft_bits)
+        unwhiten(frame.soft_bits, header);
     frame.counter = header.counter;
     frame.start = timing.window + timing.lead - d_format.prefix();
     frame.frequency =

@@ -16,6 +16,12 @@ struct received_frame {
     std::vector<gr_complex> pulse_gains; //!< On the input's scale.
     std::vector<gr_complex> symbols;     //!< The equalised payload, as the decoder saw it.
     std::vector<gr_complex> raw_symbols; //!< The same with the radar left in.
+    std::vector<float> soft_bits;        //!< Of the payload, positive for a 1.
+};
+
+//! What a frame is given only if it is asked for.
+struct frame_extras {
+    bool symbols = false, soft_bits = false;
 };
 
 /*!
@@ -38,15 +44,16 @@ public:
     {
         return stream.shape() != d_remover.shape();
     }
-    //! Carries on from read_header(). The two lists of symbols are filled only if asked for.
+    //! Carries on from read_header().
     received_frame read_payload(const pulse_canceller& stream,
                                 frame_header header,
                                 ofdm_method method,
-                                bool with_symbols);
+                                frame_extras extras);
 
 private:
     void train();
     bool fits(const equalised_symbol& symbol, float deviations) const;
+    void add_soft_bits(const equalised_symbol& seen, int symbol, std::vector<float>& soft) const;
     const equalised_symbol& clean(int symbol);
     const equalised_symbol& baseline(const sample_history& raw, int symbol, bool blank);
 

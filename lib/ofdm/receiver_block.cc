@@ -42,6 +42,7 @@ private:
         gr::thread::scoped_lock lock(d_setlock);
         std::vector<received_frame> frames;
         d_receiver.keep_symbols(d_symbols.has_listener() || d_raw_symbols.has_listener());
+        d_receiver.keep_soft_bits(d_soft_bits.has_listener());
         d_receiver.push(samples, count, frames);
         if (last)
             d_receiver.finish(frames);
@@ -61,6 +62,8 @@ private:
 
         d_packets.publish(
             pmt::cons(fields, pmt::init_u8vector(frame.payload.size(), frame.payload)));
+        if (const size_t count = frame.soft_bits.size())
+            d_soft_bits.publish(pmt::cons(fields, pmt::init_f32vector(count, frame.soft_bits)));
         if (frame.symbols.empty())
             return;
         const size_t count = frame.symbols.size();
@@ -70,7 +73,7 @@ private:
 
     stream_receiver d_receiver;
     bounded_port d_packets{*this, "packets"}, d_symbols{*this, "symbols"};
-    bounded_port d_raw_symbols{*this, "raw_symbols"};
+    bounded_port d_raw_symbols{*this, "raw_symbols"}, d_soft_bits{*this, "soft_bits"};
 };
 
 } // namespace

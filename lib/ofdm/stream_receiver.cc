@@ -78,7 +78,7 @@ bool stream_receiver::work_on(const preamble_detector::candidate& found,
         if (!d_header)
             return true;
     }
-    frames.push_back(d_decoder.read_payload(d_stream, *d_header, d_method, d_keep_symbols));
+    frames.push_back(d_decoder.read_payload(d_stream, *d_header, d_method, d_extras));
     d_last_window = d_timing->window;
     return true;
 }

@@ -16,7 +16,8 @@ public:
     void set_method(ofdm_method method) { d_method = method; }
     //! With an empty shape the receiver does nothing about a radar.
     void set_pulse(const pulse_shape& shape, double offset) { d_stream.set_pulse(shape, offset); }
-    void keep_symbols(bool keep) { d_keep_symbols = keep; }
+    void keep_symbols(bool keep) { d_extras.symbols = keep; }
+    void keep_soft_bits(bool keep) { d_extras.soft_bits = keep; }
 
     //! Appends the frames that these samples complete.
     void push(const gr_complex* samples, int64_t count, std::vector<received_frame>& frames);
@@ -37,7 +38,7 @@ private:
     preamble_detector d_detector;
     frame_decoder d_decoder;
     ofdm_method d_method = ofdm_method::optimal;
-    bool d_keep_symbols = false;
+    frame_extras d_extras;
     int64_t d_end = INT64_MAX; //!< Where the stream ended.
 
     std::deque<preamble_detector::candidate> d_candidates;

@@ -42,7 +42,7 @@ bool transmit_gate::start()
 {
     d_run = {};
     d_run.zeros_owed = d_clock ? 0 : std::llround(d_lead_s * d_sample_rate);
-    d_drained = false;
+    d_drained = d_abandoned = false;
     return true;
 }
 
@@ -55,12 +55,25 @@ bool transmit_gate::waiting() const
     return held > (d_clock ? 0 : int(buffer->bufsize() / 2)) && host_time() > d_due;
 }
 
+void transmit_gate::abandon()
+{
+    d_abandoned = true;
+    for (int n = 0; n < detail()->noutputs(); ++n) {
+        buffer_reader& driver = *detail()->output(n)->reader(0);
+        gr::thread::scoped_lock lock(*driver.mutex());
+        const int held = driver.items_available();
+        lock.unlock();
+        driver.update_read_pointer(held);
+    }
+    detail()->d_tpb.notify_msg();
+}
+
 bool transmit_gate::cut_off() const { return detail() && detail()->done() && !d_drained; }
 
 void transmit_gate::forecast(int, gr_vector_int& required)
 {
     const bool pause_to_fill = d_run.between_frames && (d_run.in_burst || !d_clock);
-    const bool busy = d_run.zeros_owed || pause_to_fill || input_spent();
+    const bool busy = d_abandoned || d_run.zeros_owed || pause_to_fill || input_spent();
     std::fill(required.begin(), required.end(), busy ? 0 : 1);
 }
 
@@ -69,6 +82,8 @@ int transmit_gate::general_work(int room,
                                 gr_vector_const_void_star& inputs,
                                 gr_vector_void_star& outputs)
 {
+    if (d_abandoned)
+        return WORK_DONE;
     if (d_run.zeros_owed) {
         const int count = pad(std::min<int64_t>(room, d_run.zeros_owed), outputs);
         d_run.zeros_owed -= count;

@@ -34,6 +34,8 @@ public:
     void catch_up() { d_behind = true; }
     //! Whether the driver has samples to send that are due.
     bool waiting() const;
+    //! Ends the stream, and takes back what a driver that has stalled would wait on for ever.
+    void abandon();
     //! Whether the driver ended the stream.
     bool cut_off() const;
 
@@ -69,7 +71,7 @@ private:
     } d_run;
 
     std::atomic<uint64_t> d_clipped{0};
-    std::atomic<bool> d_behind{false}, d_drained{false};
+    std::atomic<bool> d_behind{false}, d_drained{false}, d_abandoned{false};
     //! When the latest burst starts, by the host's clock.
     std::atomic<double> d_due{0};
 };

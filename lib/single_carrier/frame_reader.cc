@@ -151,14 +151,8 @@ void frame_reader::finish()
         d_sums.on_ring < 3 ? -INFINITY : 10 * std::log10(d_sums.radar / d_sums.on_ring / noise);
     d_frame.radar_share = std::clamp(d_sums.covered / symbols, 0.0, 1.0);
 
-    if (!d_options.soft_bits)
-        return;
-    const std::vector<uint8_t> zeros(d_header->bytes);
-    const std::vector<int32_t> whitening =
-        to_labels(zeros.data(), *d_header, 1, 8 * d_header->bytes);
-    d_frame.soft_bits.resize(whitening.size());
-    for (size_t n = 0; n < whitening.size(); ++n)
-        d_frame.soft_bits[n] *= whitening[n] ? -1 : 1;
+    if (d_options.soft_bits)
+        unwhiten(d_frame.soft_bits, *d_header);
 }
 
 } // namespace gr::radcom::single_carrier

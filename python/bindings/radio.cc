@@ -29,6 +29,7 @@ void bind(py::module& module)
         .def("expect_tag", &receive_gate::expect_tag);
     bind_gate<transmit_gate>(module, "TransmitGate")
         .def(py::init<int, double, float, double, int, transmit_gate::device_clock>())
+        .def("abandon", &transmit_gate::abandon, without_gil())
         .def("clipped", &transmit_gate::clipped)
         .def("catch_up", &transmit_gate::catch_up);
 }

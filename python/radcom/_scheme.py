@@ -64,5 +64,7 @@ class Scheme:
     receiver: Callable[[Any, str, PulseTrain | None], Any]
     #: The amplitude that the transmitter's I and Q stay under. A radio's full scale goes there.
     peak: float = 4.0
+    #: Whether the receiver has the port ``soft_bits``, with a float for each bit of a packet.
+    soft_bits: bool = False
     #: Where the transmitter is itself a radar: from a config and a seed, its radar's receiver.
     radar_monitor: Callable[[Any, int], RadarMonitor] | None = None

@@ -76,6 +76,7 @@ class MessageSink(KeptAlive, gr.basic_block):
         self._port = pmt.intern(port)
         self.message_port_register_in(self._port)
         self.set_msg_handler(self._port, self._handle)
+        self.set_msg_handler(pmt.intern("system"), self._finish)
 
     def _handle(self, message: Any) -> None:
         if self.error is None:
@@ -84,10 +85,17 @@ class MessageSink(KeptAlive, gr.basic_block):
             except Exception as error:
                 self.error = error
 
-    def stop(self) -> bool:
+    def _finish(self, message: Any) -> None:
         # The scheduler can see "done" while the last messages are still in the queue.
+        self._drain()
+        self.system_handler(message)
+
+    def _drain(self) -> None:
         while not self.empty_p(self._port):
             self._handle(self.delete_head_nowait(self._port))
+
+    def stop(self) -> bool:
+        self._drain()
         return super().stop()
 
 

@@ -249,6 +249,16 @@ def test_a_device_that_vanishes_gives_one_line(kind, command, standin):
     assert line.startswith(f"radcom: {bench.radio} has ")
 
 
+@pytest.mark.parametrize("kind", ["usrp", "soapy"])
+def test_a_flowgraph_ends_by_itself_when_its_transmitter_stalls(kind, standin, monkeypatch):
+    monkeypatch.setattr(radio.supervisor, "STALL_S", 1.0)
+    bench, flowgraph = standin(kind, vanish_at=100_000), gr.top_block()
+    sink = radio.SinkBlock(bench.radio, 2e6, bench.config())
+    flowgraph.connect(blocks.null_source(gr.sizeof_gr_complex), sink)
+    flowgraph.run()
+    assert "has taken no samples" in str(sink.error)
+
+
 @pytest.mark.parametrize(
     "name",
     [

@@ -13,7 +13,8 @@ namespace gr::radcom
  * \brief Finds OFDM frames in a stream, removes a radar of known pulse shape, and decodes them.
  *
  * Each frame gives a PDU on `packets`, with its measurements as metadata. `symbols` and
- * `raw_symbols` give its equalised payload with the radar removed, and left in.
+ * `raw_symbols` give its equalised payload with the radar removed, and left in. `soft_bits` gives
+ * a log-likelihood ratio for each bit of the payload.
  */
 class RADCOM_API ofdm_receiver : virtual public gr::block
 {

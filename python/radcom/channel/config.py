@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from .. import _checks
 from ..radar import PulseTrain
+from .fading import PROFILES
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class Config:
         dc: An offset added after the gain.
         full_scale: I and Q each clip at this. None for no clipping.
         adc_bits: The ADC's resolution over ``±full_scale``. None for no quantisation.
-        seed: For the noise.
+        seed: For the noise and the fading.
+        fading: ``epa``, ``eva`` or ``etu``, before ``taps``. The SNR is then a mean over time.
+        doppler_hz: The fading's highest Doppler frequency. With 0 it stands still.
     """
 
     snr_db: float = 25.0
@@ -39,6 +42,8 @@ class Config:
     full_scale: float | None = None
     adc_bits: int | None = None
     seed: int = 0
+    fading: str | None = None
+    doppler_hz: float = 5.0
 
     def __post_init__(self) -> None:
         _checks.number("snr_db", self.snr_db, -60, 200)
@@ -47,6 +52,11 @@ class Config:
         _checks.number("clock_offset_ppm", self.clock_offset_ppm, -1000, 1000)
         _checks.number("signal_power", self.signal_power, 1e-12, 1e12)
         _checks.number("gain_db", self.gain_db, -140, 140)
+        _checks.number("doppler_hz", self.doppler_hz, 0, 1e5)
+        if self.fading is not None:
+            _checks.settle(
+                self, fading=_checks.choice("fading", str(self.fading).lower(), PROFILES)
+            )
         if self.radar is not None:
             _checks.instance("radar", self.radar, PulseTrain)
         taps = _checks.complex_array("taps", self.taps, ("taps",))

@@ -12,6 +12,7 @@ from .. import _checks
 from .._checks import ComplexArray
 from .._streams import ArraySink, ArraySource
 from ..radar import GeneratorBlock, Pulse, PulseTrain
+from . import fading
 from .config import Config
 
 # gr-channels' resampler is accurate over half the band only, so a longer one stands in for it.
@@ -21,7 +22,8 @@ _RESAMPLER_TAPS, _RESAMPLER_PHASES = 32, 128
 class LoopbackBlock(gr.hier_block2):
     """The channel of a `Config`, from one ``complex64`` stream to another.
 
-    The radar's ``radar_pulse`` tags come out too. A clock offset delays the signal by 16 samples.
+    The radar's ``radar_pulse`` tags come out too. A clock offset delays the signal by 16 samples,
+    and fading by 10.
     """
 
     def __init__(self, config: Config, sample_rate: float) -> None:
@@ -43,16 +45,18 @@ class LoopbackBlock(gr.hier_block2):
 
         mixer, total = blocks.multiply_cc(), blocks.add_cc()
         _to_the_last_sample(self._multipath, mixer, total, self._dc)
-        self.connect(self, self._multipath, *_clock(config), mixer, total, self._dc)
+        self.connect(
+            self, *_fading(config, rate), self._multipath, *_clock(config), mixer, total, self._dc
+        )
         self.connect(self._dc, *_adc(config), self)
         self.connect(self._carrier, (mixer, 1))
         self.connect(self._radar, (total, 1))
         self.connect(self._noise, (total, 2))
 
     def set_config(self, config: Config) -> None:
-        """Changes the channel while it runs. The clock, the ADC and the seed must stay."""
+        """Changes the channel while it runs. The clock, ADC, fading and seed must stay."""
         _checks.instance("config", config, Config)
-        for name in ("clock_offset_ppm", "full_scale", "adc_bits", "seed"):
+        for name in ("clock_offset_ppm", "full_scale", "adc_bits", "seed", "fading", "doppler_hz"):
             if getattr(config, name) != getattr(self._config, name):
                 raise ValueError(
                     f"{name} cannot change from {getattr(self._config, name)} to "
@@ -84,6 +88,7 @@ def loopback(samples: ArrayLike, config: Config, sample_rate: float) -> ComplexA
     block = LoopbackBlock(config, sample_rate)
     signal = _checks.complex_array("samples", samples, ("samples",), finite=False)
     tail = len(config.taps) - 1 + (2 * _RESAMPLER_TAPS if config.clock_offset_ppm else 0)
+    tail += fading.length(config.fading, sample_rate) - 1 if config.fading else 0
     source, sink = ArraySource(np.pad(signal, (0, tail))), ArraySink()
     flowgraph = gr.top_block()
     flowgraph.connect(source, block, sink)
@@ -97,6 +102,13 @@ def _to_the_last_sample(*stages: Any) -> None:
         stage.set_output_multiple(1)
 
 
+def _fading(config: Config, rate: float) -> list[Any]:
+    if config.fading is None:
+        return []
+    _checks.number("sample_rate, with fading,", rate, 10 * config.doppler_hz, 500e6)
+    return [fading.fader(config.fading, config.doppler_hz, rate, config.seed)]
+
+
 def _clock(config: Config) -> list[Any]:
     if config.clock_offset_ppm == 0:
         return []
@@ -104,7 +116,9 @@ def _clock(config: Config) -> list[Any]:
     taps = np.sinc(np.arange(count) / _RESAMPLER_PHASES - _RESAMPLER_TAPS / 2)
     taps *= np.kaiser(count + 1, 8.0)[:-1]
     ratio = 1 / (1 + config.clock_offset_ppm * 1e-6)
-    return [filters.pfb_arb_resampler_ccf(ratio, taps.tolist(), _RESAMPLER_PHASES)]
+    block = filters.pfb_arb_resampler_ccf(ratio, taps.tolist(), _RESAMPLER_PHASES)
+    block.set_output_multiple(4)  # Its own, of 128, would leave that much of a stream's end behind.
+    return [block]
 
 
 def _adc(config: Config) -> list[Any]:

@@ -4,7 +4,7 @@
 from .. import channel
 from ..link.session import DEFAULT_RADAR_DB
 from ..radar import PulseTrain
-from .options import COMPLEX, WHOLE, Option, Values, given, in_panel, quantity, several
+from .options import COMPLEX, NAME, WHOLE, Option, Values, given, in_panel, quantity, several
 
 RADAR_LEVEL = in_panel(
     "Radar",
@@ -25,6 +25,8 @@ def options(snr_db: float) -> list[Option]:
         [
             Option("snr_db", quantity("dB"), f"Signal over noise a sample. Default: {snr_db:g}."),
             Option("taps", several(COMPLEX), "Multipath, one tap a sample."),
+            Option("fading", NAME, "epa, eva or etu."),
+            Option("doppler", quantity("Hz"), "Of the fading. Default: 5."),
             Option("frequency_offset", quantity("Hz"), "Between the two carriers."),
             Option("clock_offset_ppm", quantity("ppm"), "Between the two sample clocks."),
             Option("dc", COMPLEX, "The receiver's DC offset. The signal's RMS is 1."),
@@ -47,6 +49,8 @@ def config(values: Values, snr_db: float, radar: PulseTrain | None) -> channel.C
         **given(
             values,
             taps="taps",
+            fading="fading",
+            doppler_hz="doppler",
             frequency_offset_hz="frequency_offset",
             clock_offset_ppm="clock_offset_ppm",
             dc="dc",

@@ -17,8 +17,8 @@ from .._registry import SCHEMES
 from .._scheme import Scheme
 from ..study import engine, link_trial
 from . import channel_options, radar_options
-from .options import NAME, WHOLE, Option, given
-from .scheme_commands import config_options
+from .options import NAME, WHOLE, Option
+from .scheme_commands import config_from, config_options
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -222,8 +222,14 @@ def _link(
         values[option.name] = option.read(
             _spelt(value) if option.kind and value is not None else value
         )
-    fields = {option.name: option.name for option in config_options(scheme)}
-    config = scheme.config(**given(values, **fields))
+    config = config_from(scheme, values)
     radar = radar_options.train(values, scheme.radar(config))
     path = channel_options.config(values, scheme.snr_db, radar)
-    return link_trial.Link(scheme.name, config, path, values["decoder"], values["packet_bytes"])
+    return link_trial.Link(
+        scheme.name,
+        config,
+        path,
+        values["decoder"],
+        values["packet_bytes"],
+        values.get("fec", "none"),
+    )

@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from .._coded import with_code
 from .._registry import SCHEMES
 from .._scheme import Scheme
 from .options import NAME, WHOLE, Option, Values, add_command, given, in_panel, quantity
@@ -30,15 +31,26 @@ def add_scheme_commands(
             raise ValueError(f"{name} needs a scheme: {', '.join(SCHEMES)}")
 
     def configured(scheme: Scheme, values: Values) -> int:
-        fields = {option.name: option.name for option in config_options(scheme)}
-        return run(scheme, scheme.config(**given(values, **fields)), values)
+        coded = with_code(scheme, values.get("fec", "none"))
+        return run(coded, config_from(scheme, values), values)
 
     for scheme in SCHEMES.values():
         every = options(scheme) + config_options(scheme)
         add_command(group, scheme.name, scheme.summary, every, partial(configured, scheme))
 
 
+def config_from(scheme: Scheme, values: Values) -> Any:
+    names = {option.name: option.name for option in _field_options(scheme)}
+    return scheme.config(**given(values, **names))
+
+
 def config_options(scheme: Scheme) -> list[Option]:
+    code = Option("fec", NAME, "none, or turbo for a code of rate 1/2.", "none")
+    options = _field_options(scheme) + [code] * scheme.soft_bits
+    return in_panel("Waveform, the same at both ends", options)
+
+
+def _field_options(scheme: Scheme) -> list[Option]:
     options = []
     for field in dataclasses.fields(scheme.config):
         if "help" not in field.metadata:
@@ -53,4 +65,4 @@ def config_options(scheme: Scheme) -> list[Option]:
             kind = WHOLE
         default = field.default if kind else None
         options.append(Option(field.name, kind, field.metadata["help"], default))
-    return in_panel("Waveform, the same at both ends", options)
+    return options

@@ -7,6 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import _checks, _running, channel
+from .._coded import with_code
 from .._files import FilePath
 from .._registry import SCHEMES
 from .._scheme import Scheme
@@ -139,6 +140,7 @@ def transfer(
     compare: bool = False,
     radio_config: RadioConfig | None = None,
     add_radar: bool = False,
+    fec: str = "none",
 ) -> Report:
     """Sends a file through a flowgraph, as ``radcom link`` does.
 
@@ -156,8 +158,9 @@ def transfer(
         compare: Also run the scheme's baseline receivers on the same samples.
         radio_config: The radio's settings.
         add_radar: On a real radio, add the channel's radar to the transmitted samples.
+        fec: ``turbo`` codes each packet at rate 1/2, on the schemes that give soft bits.
     """
-    chosen = SCHEMES[_checks.choice("scheme", scheme, SCHEMES)]
+    chosen = with_code(SCHEMES[_checks.choice("scheme", scheme, SCHEMES)], fec)
     config = (
         chosen.config() if config is None else _checks.instance("config", config, chosen.config)
     )

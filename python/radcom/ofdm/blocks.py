@@ -36,11 +36,12 @@ class TransmitterBlock(_native.Transmitter):
 
 
 class ReceiverBlock(_native.Receiver):
-    """`receive` as a block, with a ``complex64`` input and three message ports.
+    """`receive` as a block, with a ``complex64`` input and four message ports.
 
     ``packets`` gives each frame's payload as a PDU. Its metadata has the measurements of `Frame`,
     and ``rx_time`` if the stream has such tags. ``symbols`` and ``raw_symbols`` give PDUs for
-    constellation plots, and cost nothing while unconnected.
+    constellation plots, and ``soft_bits`` a PDU with a float for each bit of the payload, positive
+    for a 1. Those three cost nothing while unconnected.
     """
 
     def __init__(

@@ -41,4 +41,5 @@ SCHEME = Scheme(
     radar=_radar,
     transmitter=TransmitterBlock,
     receiver=_receiver,
+    soft_bits=True,
 )

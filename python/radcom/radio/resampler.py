@@ -27,7 +27,9 @@ def resampler(rate_in: float, rate_out: float) -> list[Any]:
     band, length = min(ratio, 1), tail(rate_in, rate_out)
     taps = band * np.sinc(band * (np.arange(length * _PHASES) / _PHASES - length / 2))
     taps *= np.kaiser(len(taps) + 1, 8.0)[:-1]
-    return [filters.pfb_arb_resampler_ccf(ratio, taps.tolist(), _PHASES)]
+    block = filters.pfb_arb_resampler_ccf(ratio, taps.tolist(), _PHASES)
+    block.set_output_multiple(2 * math.ceil(ratio))  # Its own would leave a stream's end behind.
+    return [block]
 
 
 def tail(rate_in: float, rate_out: float) -> int:

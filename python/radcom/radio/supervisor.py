@@ -78,8 +78,7 @@ class Supervisor(MessageSink):
         if self.error and not self._device.transmits:
             self._gate.end_after(0)
         elif self.error:
-            done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
-            self._device.block.to_basic_block()._post(pmt.intern("system"), done)
+            self._gate.abandon()
 
     def _fail(self, what: str) -> None:
         if self.error is None:

@@ -28,4 +28,5 @@ SCHEME = Scheme(
     transmitter=TransmitterBlock,
     receiver=lambda config, decoder, _radar: ReceiverBlock(config, decoder=decoder),
     peak=3.0,
+    soft_bits=True,
 )

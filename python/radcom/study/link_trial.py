@@ -9,7 +9,9 @@ import pmt
 from gnuradio import blocks, gr
 
 from .. import _checks, _running, channel
+from .._coded import with_code
 from .._registry import SCHEMES
+from .._scheme import Scheme
 from .._streams import MessageSink, pdu_bytes
 from ..radar import PulseTrain
 from .tally import Errors
@@ -29,9 +31,14 @@ class Link:
     path: channel.Config
     decoder: str
     packet_bytes: int
+    fec: str = "none"
+
+    @property
+    def coded(self) -> Scheme:
+        return with_code(SCHEMES[_checks.choice("scheme", self.scheme, SCHEMES)], self.fec)
 
     def __post_init__(self) -> None:
-        scheme = SCHEMES[_checks.choice("scheme", self.scheme, SCHEMES)]
+        scheme = self.coded
         _checks.choice(
             "decoder", self.decoder, dict.fromkeys([*scheme.decoders, *scheme.baselines])
         )
@@ -41,7 +48,7 @@ class Link:
         self.receiver()
 
     def receiver(self) -> Any:
-        scheme = SCHEMES[self.scheme]
+        scheme = self.coded
         if self.decoder in scheme.decoders:
             return scheme.receiver(self.config, self.decoder, self.path.radar)
         rival = scheme.baselines[self.decoder]
@@ -67,7 +74,7 @@ def trial(link: Link, rng: np.random.Generator, count: int) -> dict[str, Errors]
     chain = [
         blocks.vector_source_b(list(stream)),
         blocks.stream_to_tagged_stream(1, 1, link.packet_bytes, "packet_len"),
-        SCHEMES[link.scheme].transmitter(link.config),
+        link.coded.transmitter(link.config),
         channel.LoopbackBlock(path, link.config.sample_rate),
         link.receiver(),
     ]

@@ -1,0 +1,46 @@
+id: radcom_lte_config
+label: LTE Config
+category: '[RadCom]/LTE'
+flags: [python, show_id]
+
+parameters:
+- id: n_prb
+  label: Resource blocks
+  dtype: int
+  default: '6'
+  options: ['6', '15', '25', '50', '75', '100']
+- {id: mcs, label: MCS, dtype: int, default: '16'}
+- {id: qam256, label: 256-QAM table, dtype: bool, default: 'False', hide: part}
+- {id: retransmissions, label: Retransmissions, dtype: int, default: '0'}
+- {id: cell_id, label: Cell id, dtype: int, default: '1', hide: part}
+- {id: rnti, label: RNTI, dtype: int, default: '70', hide: part}
+- {id: cfi, label: CFI, dtype: raw, default: None, hide: part}
+
+asserts:
+- ${ n_prb in (6, 15, 25, 50, 75, 100) }
+- ${ 0 <= mcs <= 28 - qam256 }
+- ${ 0 <= retransmissions <= 4 }
+
+value: ${ radcom.lte.Config(n_prb, mcs, qam256, retransmissions, cell_id, rnti, cfi) }
+
+templates:
+  imports: from gnuradio import radcom
+  var_make: >-
+    self.${id} = ${id} = radcom.lte.Config(${n_prb}, ${mcs}, ${qam256}, ${retransmissions},
+    ${cell_id}, ${rnti}, ${cfi})
+  callbacks:
+  - >-
+    self.set_${id}(radcom.lte.Config(${n_prb}, ${mcs}, ${qam256}, ${retransmissions},
+    ${cell_id}, ${rnti}, ${cfi}))
+
+documentation: |-
+  An LTE cell with one user, as a variable for LTE Transmitter and LTE Receiver.
+
+  Resource blocks: these set the sample rate, which is this variable's sample_rate. 6 give
+  1.92 MS/s, and 50 give 15.36 MS/s.
+  Retransmissions: how many more times each block is sent, for the receiver to add up.
+  CFI: the size of the control region. None for the least that serves.
+
+  The MCS and the retransmissions can change while the flowgraph runs.
+
+file_format: 1

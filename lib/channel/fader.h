@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common/numeric.h"
+
+#include <gnuradio/sync_block.h>
+
+namespace gr::radcom
+{
+
+/*!
+ * A delay line whose paths each fade as a sum of complex sinusoids.
+ *
+ * The taps are held for `hold` samples at a time, counted from the stream's start.
+ */
+class fader : public gr::sync_block
+{
+public:
+    struct path {
+        //! What the path adds to the taps at a gain of 1.
+        std::vector<float> taps;
+        std::vector<gr_complexd> phasors;
+        std::vector<double> frequencies; //!< In cycles a sample.
+    };
+
+    fader(std::vector<path> paths, int hold);
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
+
+private:
+    void renew_taps();
+
+    std::vector<path> d_paths;
+    std::vector<gr_complexd> d_turns;
+    std::vector<gr_complex> d_taps;
+    const int d_hold;
+    int d_left = 0;
+};
+
+} // namespace gr::radcom

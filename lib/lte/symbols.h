@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Between bits and resource elements: 3GPP TS 36.211, 6.3, 7.1 and 7.2.
+#pragma once
+
+#include "common/numeric.h"
+
+namespace gr::radcom::lte
+{
+
+//! The length-31 Gold sequence that scrambles everything.
+std::vector<uint8_t> gold_sequence(uint32_t seed, int count);
+
+//! Scrambles, and maps `order` bits to each point of unit mean power.
+void map_bits(
+    const uint8_t* bits, const uint8_t* scrambling, int order, int count, gr_complex* out);
+
+//! A subframe as the receiver has it. The channel has one grid for each of 1 or 2 ports.
+struct observation {
+    const gr_complex *grid, *channel;
+    const float* noise; //!< One for each OFDM symbol.
+    int ports, subcarriers;
+};
+
+//! The MMSE estimates of the elements at `places`, with their bias removed, and the SINR of each.
+//! With two ports, neighbours in `places` are the pairs of the space-frequency block code.
+void equalise(observation seen, const int32_t* places, int count, gr_complex* symbols, float* sinr);
+
+//! Max-log soft bits, positive for a 1, with the scrambling undone.
+void soft_bits(const gr_complex* symbols,
+               const float* sinr,
+               const uint8_t* scrambling,
+               int order,
+               int count,
+               float* soft);
+
+} // namespace gr::radcom::lte

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include "fec/convolutional.h"
+#include "fec/transport_block.h"
+#include "fec/turbo_decoder.h"
+
+namespace gr::radcom::fec
+{
+namespace
+{
+
+ndarray<uint8_t> turbo_encode(const ndarray<uint8_t>& bits)
+{
+    const turbo_code& code = turbo_code::of(int(bits.shape(1)));
+    ndarray<uint8_t> coded({bits.shape(0), py::ssize_t(code.coded_size())});
+    uint8_t* out = coded.mutable_data();
+    {
+        const py::gil_scoped_release released;
+        for (py::ssize_t n = 0; n < bits.shape(0); ++n)
+            code.encode(bits.data() + n * code.size, out + n * code.coded_size());
+    }
+    return coded;
+}
+
+ndarray<uint8_t> turbo_decode(const ndarray<float>& soft, int iterations, bool early_stop)
+{
+    const turbo_code& code = turbo_code::of((int(soft.shape(1)) - turbo_code::tail) / 3);
+    ndarray<uint8_t> packed({soft.shape(0), py::ssize_t(code.size / 8)});
+    uint8_t* out = packed.mutable_data();
+    {
+        const py::gil_scoped_release released;
+        turbo_decoder decoder;
+        std::vector<float> placed(code.soft_size());
+        for (py::ssize_t n = 0; n < soft.shape(0); ++n) {
+            const float* block = soft.data() + n * soft.shape(1);
+            for (int k = 0; k < code.coded_size(); ++k)
+                placed[code.place[k]] = tamed(block[k]);
+            // With no CRC to go by, it stops when three decisions in a row are the same.
+            turbo_decoder::stop_rule settled = [last = std::vector<uint8_t>(), repeats = 0](
+                                                   const std::vector<uint8_t>& bytes) mutable {
+                repeats = std::exchange(last, bytes) == bytes ? repeats + 1 : 0;
+                return repeats == 2;
+            };
+            decoder.decode(code, placed.data(), 0, iterations, early_stop ? settled : nullptr);
+            out = std::copy(decoder.bytes().begin(), decoder.bytes().end(), out);
+        }
+    }
+    return packed;
+}
+
+ndarray<uint8_t> encode_block(const std::string& payload, int coded_bits, int unit, int version)
+{
+    std::vector<uint8_t> coded;
+    {
+        const py::gil_scoped_release released;
+        coded =
+            encode_transport_block({payload.begin(), payload.end()}, {coded_bits, unit, version});
+    }
+    return to_array(coded);
+}
+
+void bind(py::module& module)
+{
+    module.def("block_sizes", &block_sizes);
+    module.def("turbo_encode", &turbo_encode);
+    module.def("turbo_decode", &turbo_decode);
+    module.def("encode_transport_block", &encode_block);
+    py::class_<soft_buffer>(module, "SoftBuffer")
+        .def(py::init<int>())
+        .def("add", [](soft_buffer& buffer, const ndarray<float>& soft, int unit,
+                       int version) { buffer.add(soft.data(), {int(soft.size()), unit, version}); })
+        .def("decode", &soft_buffer::decode, without_gil())
+        .def("payload", [](const soft_buffer& buffer) {
+            const std::vector<uint8_t> bytes = buffer.payload();
+            return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+        });
+    module.def("convolutional_interleaver", &convolutional_interleaver);
+    module.def("encode_convolutional", [](uint64_t message, int size, int coded_bits) {
+        return to_array(encode_convolutional(message, size, coded_bits));
+    });
+    module.def("decode_convolutional", [](const ndarray<float>& soft, int size) {
+        return decode_convolutional(soft.data(), int(soft.size()), size);
+    });
+}
+
+const topic registered("fec", bind);
+
+} // namespace
+} // namespace gr::radcom::fec

@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``radcom lte-scan``: the LTE cells in a recording."""
+
+from dataclasses import asdict
+
+import typer
+
+from ... import _checks, _units, lte
+from ...recording import Recording
+from .. import output
+from ..options import JSON, PATH, WHOLE, Option, Values, add_command, quantity
+from ..radio_options import FORMAT
+
+#: The capture is held in memory.
+_MAX_SAMPLES = 1 << 27
+_OPTIONS = [
+    Option("recording", PATH, "SigMF, raw, WAV or NumPy.", required=True, positional=True),
+    FORMAT,
+    Option("sample_rate", quantity("Hz"), "Needed if the recording does not state it."),
+    Option("start", quantity("s"), "Where to begin.", 0.0),
+    Option("duration", quantity("s"), "How much to read.", 0.7),
+    Option("channel", WHOLE, "Of a recording with several.", 0),
+    JSON,
+]
+
+
+def register(app: typer.Typer) -> None:
+    summary = "Find the LTE cells in a recording, and read their system information."
+    add_command(app, "lte-scan", summary, _OPTIONS, _run)
+
+
+def _run(values: Values) -> int:
+    with Recording(values["recording"], values["format"], values["sample_rate"]) as recording:
+        rate = recording.sample_rate
+        if rate is None:
+            raise ValueError(f"recording '{recording.path}' states no rate: give --sample-rate")
+        channel = _checks.integer("--channel", values["channel"], 0, recording.channels - 1)
+        start_s = _checks.number("--start", values["start"], 0, recording.length / rate)
+        count = min(
+            round(_checks.positive("--duration", values["duration"]) * rate), recording.length
+        )
+        _checks.integer("--duration, in samples,", count * recording.channels, 0, _MAX_SAMPLES)
+        samples = recording.read(round(start_s * rate), count).reshape(recording.channels, -1)
+    cells = lte.scan(samples[channel], rate)
+    if values["json"]:
+        output.print_json({"cells": [_fields(cell, start_s) for cell in cells]})
+    else:
+        print("\n\n".join(map(_describe, cells)) or "Found no cell.")
+    return 0 if cells else output.EXIT_NOT_DELIVERED
+
+
+def _fields(cell: lte.FoundCell, start_s: float) -> dict[str, object]:
+    return asdict(cell) | {
+        "frame_start_s": start_s + cell.frame_start_s,
+        "mibs": [{"frame": frame, "bits": bits} for frame, bits in cell.mibs],
+        "system_information": [block.hex() for block in cell.system_information],
+    }
+
+
+def _describe(cell: lte.FoundCell) -> str:
+    frames = f"{cell.mibs[0][0]} to {cell.mibs[-1][0]}" if cell.mibs[1:] else cell.mibs[0][0]
+    count = output.counted(len(cell.mibs), "frame")
+    none = "none was read" if cell.whole_band else "the recording is too narrow to hold it"
+    blocks = [block.hex() for block in cell.system_information] or [none]
+    return "\n".join(
+        [
+            f"Cell {cell.cell_id}: {cell.n_prb} resource blocks, "
+            f"{output.counted(cell.ports, 'port')}, SNR {cell.snr_db:.1f} dB, carrier offset "
+            f"{_units.show(cell.cfo_hz, 'Hz')}",
+            f"  MIB: {cell.mibs[0][1]}, read in {count} ({frames})",
+            *(f"  System information: {block}" for block in blocks),
+        ]
+    )

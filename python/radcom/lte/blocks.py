@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The LTE link's GNU Radio blocks."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from .. import _checks
+from .._checks import ComplexArray
+from .._native import lte as _native
+from .._native import streams
+from .config import Config
+from .receiver import Receiver
+from .segments import MAX_PACKET_BYTES
+from .transmitter import Transmitter
+
+#: Of each subframe, about this many points go to the plots.
+_PLOTTED = 600
+
+
+class TransmitterBlock(_native.CellTransmitter):
+    """`transmit` as a block, whose output is one unbroken signal.
+
+    Packets come on the optional byte stream, cut by ``packet_len`` tags, or as PDUs on the port
+    ``packets``. With no stream it sends idle subframes between PDUs, as fast as they are taken.
+    """
+
+    def __init__(self, config: Config | None = None, amplitude: float = 1.0) -> None:
+        transmitter = Transmitter(Config() if config is None else config)
+        super().__init__(MAX_PACKET_BYTES, transmitter.send)
+        self._transmitter = transmitter
+        self.set_amplitude(amplitude)
+
+    def set_amplitude(self, amplitude: float) -> None:
+        """The RMS amplitude of a subframe that is full of data."""
+        self._transmitter.amplitude = _checks.number("amplitude", amplitude, 0, 1e9)
+
+    def set_config(self, config: Config) -> None:
+        """Changes ``mcs`` and ``retransmissions``, from the next transport block on."""
+        new, old = _checks.instance("config", config, Config), self._transmitter.config
+        if replace(old, mcs=new.mcs, retransmissions=new.retransmissions) != new:
+            raise ValueError(
+                "only mcs and retransmissions can change in a block that has been made"
+            )
+        self._transmitter.config = new
+
+    @property
+    def dropped(self) -> int:
+        """Packets that were malformed, too long, or came as PDUs while 4096 were waiting."""
+        return self._dropped()
+
+
+class ReceiverBlock(streams.StreamProcessor):
+    """`receive` as a block, with a ``complex64`` input and three message ports.
+
+    ``packets`` gives each packet as a PDU. Its metadata has the measurements of `Frame`, and
+    ``rx_time`` if the stream has such tags. ``symbols`` and ``raw_symbols`` give some of each
+    subframe's data points, after the equaliser and before it.
+    """
+
+    def __init__(self, config: Config | None = None) -> None:
+        config = Config() if config is None else config
+        process = partial(_pdus, Receiver(config))
+        ports = ["packets", "symbols", "raw_symbols"]
+        super().__init__("lte_receiver", process, config.sample_rate, ports=ports)
+
+
+def _pdus(receiver: Receiver, samples: ComplexArray, last: bool) -> list[Any]:
+    pdus: list[Any] = []
+    for seen, reading, frames in receiver.push(samples, last):
+        for frame in frames:
+            measures = {name: value for name, value in vars(frame).items() if name != "payload"}
+            pdus.append(("packets", frame.start, measures, frame.payload))
+        some = slice(None, None, 1 + len(reading.places) // _PLOTTED)
+        pdus.append(("symbols", -1, {}, reading.symbols[some].copy()))
+        pdus.append(("raw_symbols", -1, {}, seen.grid.take(reading.places[some])))
+    return pdus

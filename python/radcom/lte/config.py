@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What both ends of an LTE link agree on."""
+
+from dataclasses import dataclass
+
+from .. import _checks
+from .._scheme import option
+from . import control, tables
+from .cell import SIZES, Cell
+
+
+@dataclass(frozen=True)
+class Config:
+    """A cell with one port, and one user who gets all of it.
+
+    The receiver learns ``mcs``, ``retransmissions`` and ``cfi`` from the air.
+
+    Attributes:
+        n_prb: Resource blocks: 6, 15, 25, 50, 75 or 100, for 1.4 to 20 MHz.
+        mcs: The modulation and coding scheme, from 0 to 28, or to 27 with ``qam256``. Subframes
+            with less room get a lower one.
+        qam256: Use the MCS table that reaches 256-QAM.
+        retransmissions: Send each block this many more times, up to 4, for the receiver to add up.
+        cell_id: 0 to 503.
+        rnti: The user's address.
+        cfi: The size of the control region, 1 to 3. By default, the least that holds a grant.
+    """
+
+    n_prb: int = option(6, "Resource blocks: 6, 15, 25, 50, 75 or 100.")
+    mcs: int = option(16, "The modulation and coding scheme, 0 to 28.")
+    qam256: bool = option(False, "Use the MCS table that reaches 256-QAM.")
+    retransmissions: int = option(0, "Send each block this many more times, up to 4.")
+    cell_id: int = option(1, "0 to 503.")
+    rnti: int = option(70, "The user's address.")
+    cfi: int | None = option(None, "The control region, 1 to 3. The least that serves if not set.")
+
+    def __post_init__(self) -> None:
+        if _checks.integer("n_prb", self.n_prb) not in SIZES:
+            raise ValueError(f"n_prb must be one of {', '.join(map(str, SIZES))}, not {self.n_prb}")
+        _checks.settle(
+            self,
+            n_prb=int(self.n_prb),
+            qam256=bool(self.qam256),
+            mcs=_checks.integer("mcs", self.mcs, 0, len(tables.MCS[bool(self.qam256)]) - 1),
+            retransmissions=_checks.integer("retransmissions", self.retransmissions, 0, 4),
+            cell_id=_checks.integer("cell_id", self.cell_id, 0, 503),
+            rnti=_checks.integer("rnti", self.rnti, 0x3D, 0xFFF3),
+        )
+        if self.cfi is not None:
+            _checks.settle(self, cfi=_checks.integer("cfi", self.cfi, least_cfi(self), 3))
+
+    @property
+    def sample_rate(self) -> float:
+        """1.92 MS/s for 6 resource blocks, and 30.72 MS/s for 100."""
+        return cell_of(self).sample_rate
+
+    @property
+    def bits_per_symbol(self) -> int:
+        return tables.MCS[self.qam256][self.mcs][0]
+
+
+def cell_of(config: Config) -> Cell:
+    return Cell(_checks.instance("config", config, Config).cell_id, config.n_prb)
+
+
+def least_cfi(config: Config) -> int:
+    cell = cell_of(config)
+    return next(n for n in (1, 2, 3) if control.elements(cell, n) >= control.MIN_ELEMENTS)

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A subframe as the receiver has it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import ComplexArray
+from .._native import lte as _native
+from .cell import Places, scrambling
+
+Floats = NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    #: 0 to 9.
+    number: int
+    #: (symbols, subcarriers).
+    grid: ComplexArray
+    #: (ports, symbols, subcarriers).
+    channel: ComplexArray
+    #: (symbols,). A symbol whose pilots were hit has more than the rest.
+    noise: Floats
+
+    def equalise(self, places: Places) -> tuple[ComplexArray, Floats]:
+        """The unbiased MMSE estimates, and the SINR of each."""
+        return _native.equalise(self.grid, self.channel, self.noise, places)
+
+    def soft_qpsk(self, places: Places, seed: int) -> Floats:
+        return _native.soft_bits(*self.equalise(places), scrambling(seed, 2 * len(places)), 2)

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From an observed subframe to its transport block."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from .._checks import ComplexArray
+from . import control, shared
+from .cell import Cell, Places
+from .grant import SYSTEM_RNTI, Grant
+from .observation import Floats, Observation
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A subframe that had a grant. ``payload`` is None if its CRC failed, or if it came before."""
+
+    cfi: int
+    grant: Grant
+    order: int
+    places: Places
+    symbols: ComplexArray
+    sinr: Floats
+    payload: bytes | None
+
+
+class Reader:
+    """Reads what is addressed to one RNTI, and nothing else."""
+
+    def __init__(self, cell: Cell, rnti: int, qam256: bool = False) -> None:
+        self._cell, self._rnti, self._qam256 = cell, rnti, qam256
+        self._processes: dict[int, shared.Process] = defaultdict(shared.Process)
+
+    def read(self, seen: Observation, frame: int = 0) -> Reading | None:
+        cell = self._cell
+        cfi = control.read_format(cell, seen)
+        grant = control.read_grant(cell, seen, cfi, [self._rnti])
+        if grant is None:
+            return None
+        coding, places = grant.coding(self._qam256), shared.places(cell, seen.number, cfi, grant)
+        if coding is None or places is None:
+            return None
+        order, size = coding
+        codeword = shared.Codeword(cell, seen.number, grant.rnti, order, len(places), grant.version)
+        symbols, sinr = seen.equalise(places)
+        if grant.rnti == SYSTEM_RNTI:
+            payload = self._system_information(codeword, symbols, sinr, size, frame)
+        else:
+            process, block = self._processes[grant.process], (grant.new_data, size)
+            if process.begins_anew(block, grant.version):
+                process.start(block, size)
+            payload = process.receive(codeword, symbols, sinr)
+        return Reading(cfi, grant, order, places, symbols, sinr, payload)
+
+    def _system_information(
+        self, codeword: shared.Codeword, symbols: ComplexArray, sinr: Floats, size: int, frame: int
+    ) -> bytes | None:
+        """Each transmission is tried alone. The four of SIB1 in 80 ms are added up as well."""
+        alone = shared.Process()
+        alone.start(None, size)
+        payload = alone.receive(codeword, symbols, sinr)
+        if payload is None and codeword.number == 5 and frame % 2 == 0:
+            process, block = self._processes[0], (frame // 8, size)
+            if process.begins_anew(block, version=1):
+                process.start(block, size)
+            payload = process.receive(codeword, symbols, sinr)
+        return payload

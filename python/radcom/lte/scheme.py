@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The LTE link, as the file link and the command line see it."""
+
+from .._scheme import Scheme
+from .blocks import ReceiverBlock, TransmitterBlock
+from .config import Config
+from .segments import MAX_PACKET_BYTES
+
+SCHEME = Scheme(
+    name="lte",
+    summary="An LTE downlink, with its turbo code and HARQ.",
+    config=Config,
+    decoders=("turbo",),
+    baselines={},
+    packet_bytes=504,
+    max_packet_bytes=MAX_PACKET_BYTES,
+    snr_db=20.0,
+    radar=lambda _config: None,
+    transmitter=TransmitterBlock,
+    receiver=lambda config, _decoder, _radar: ReceiverBlock(config),
+)
