@@ -2,13 +2,16 @@
 // Between bits and resource elements: 3GPP TS 36.211, 6.3, 7.1 and 7.2.
 #pragma once
 
-#include "common/numeric.h"
+#include "lte/symbol_kernels.h"
 
 namespace gr::radcom::lte
 {
 
 //! The length-31 Gold sequence that scrambles everything.
 std::vector<uint8_t> gold_sequence(uint32_t seed, int count);
+
+//! The levels of I and Q are odd multiples of this.
+float level_unit(int order);
 
 //! Scrambles, and maps `order` bits to each point of unit mean power.
 void map_bits(
@@ -24,13 +27,5 @@ struct observation {
 //! The MMSE estimates of the elements at `places`, with their bias removed, and the SINR of each.
 //! With two ports, neighbours in `places` are the pairs of the space-frequency block code.
 void equalise(observation seen, const int32_t* places, int count, gr_complex* symbols, float* sinr);
-
-//! Max-log soft bits, positive for a 1, with the scrambling undone.
-void soft_bits(const gr_complex* symbols,
-               const float* sinr,
-               const uint8_t* scrambling,
-               int order,
-               int count,
-               float* soft);
 
 } // namespace gr::radcom::lte

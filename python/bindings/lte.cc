@@ -2,7 +2,7 @@
 #include "bindings.h"
 
 #include "lte/cell_transmitter.h"
-#include "lte/subframe_modem.h"
+#include "lte/channel_estimator.h"
 #include "lte/symbols.h"
 
 #include <pybind11/functional.h>
@@ -73,6 +73,27 @@ ndarray<float> demap(const complexes& symbols,
     return soft;
 }
 
+using model_tuple = std::tuple<ndarray<double>, ndarray<float>, ndarray<float>, ndarray<float>>;
+
+channel_estimator make_estimator(const std::vector<model_tuple>& listed, int pilots)
+{
+    std::vector<delay_model> models;
+    for (const auto& [values, projection, even, odd] : listed)
+        models.push_back(
+            {to_vector(values), to_vector(projection), {to_vector(even), to_vector(odd)}});
+    return {std::move(models), pilots};
+}
+
+py::tuple estimate(channel_estimator& estimator, const complexes& raw)
+{
+    require(raw.size() == pilot_rows * estimator.pilots(), "the pilots have the wrong size");
+    complexes channel({subframe_symbols, 6 * estimator.pilots()});
+    const channel_estimate found = estimator.estimate(raw.data(), channel.mutable_data());
+    return py::make_tuple(channel, found.noise, found.floor, found.power, found.evidence,
+                          found.later_low, found.later_high, found.above, found.spread,
+                          found.doppler_hz);
+}
+
 std::shared_ptr<cell_transmitter> make_transmitter(size_t max_bytes,
                                                    std::function<complexes(py::object)> modulate)
 {
@@ -95,6 +116,10 @@ void bind(py::module& module)
                [](uint32_t seed, int count) { return to_array(gold_sequence(seed, count)); });
     module.def("map_bits", &map);
     module.def("equalise", &equalised);
+    py::class_<channel_estimator>(module, "Estimator")
+        .def(py::init(&make_estimator))
+        .def("forget", &channel_estimator::forget)
+        .def("estimate", &estimate);
     module.def("soft_bits", &demap);
     py::class_<cell_transmitter, gr::block, gr::basic_block, std::shared_ptr<cell_transmitter>>(
         module, "CellTransmitter", py::multiple_inheritance())

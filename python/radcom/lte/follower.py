@@ -18,7 +18,6 @@ _MAX_DRIFT = 300e-6
 #: Below this log-likelihood ratio the pilots are taken to be absent.
 _MIN_EVIDENCE = 3.0
 _DC_SUBFRAMES = 100
-_ROWS = list(PILOT_SYMBOLS)
 
 
 class Follower:
@@ -38,6 +37,7 @@ class Follower:
         self._modem = _native.Modem(view.size, view.subcarriers)
         self._estimators = [Estimator(view, port) for port in range(view.ports)]
         self._dc, self._dc_count = dc, SUBFRAMES
+        self._spread = 1
         self._doubt()
 
     def settle(self, samples: ComplexArray, base: int) -> Observation:
@@ -57,19 +57,21 @@ class Follower:
         view, start = self.view, self.start - base
         span = samples[max(round(start), 0) : max(round(start) + view.subframe_samples, 0)]
         self._dc_count = min(self._dc_count + 1, _DC_SUBFRAMES)
-        self._dc += (complex(span.sum()) / max(len(span), 1) - self._dc) / self._dc_count
-        advance = round(_ADVANCES_S[self._estimators[0].spread] * view.sample_rate)
+        self._dc += (complex(np.add.reduce(span)) / max(len(span), 1) - self._dc) / self._dc_count
+        advance = round(_ADVANCES_S[self._spread] * view.sample_rate)
         frequency = self.frequency_hz / view.sample_rate
         grid = self._modem.demodulate(samples, start, self.drift, frequency, self._dc, advance)
         found = [estimator.estimate(grid, self.number) for estimator in self._estimators]
 
         first, last = found[0], found[-1]
-        noise = np.full(SYMBOLS, (first.floor + last.floor) / 2, np.float32)
-        noise[_ROWS] = (first.noise + last.noise) / 2
+        levels = [(first.floor + last.floor) / 2] * SYMBOLS
+        for symbol, one, other in zip(PILOT_SYMBOLS, first.noise, last.noise, strict=True):
+            levels[symbol] = (one + other) / 2
+        noise, self._spread = np.array(levels, np.float32), first.spread
         # Where a cell has no second port, the least leakage would pass for its pilots.
         least = 0.03 * max(first.power, last.power)
         present = [e for e in found if e.evidence > _MIN_EVIDENCE and e.power >= least]
-        self.snr = max(estimate.power / estimate.floor for estimate in found)
+        self.snr = max(first.snr, last.snr)
         self.present = bool(present)
         for estimate in present:
             self._track(estimate)
@@ -91,17 +93,12 @@ class Follower:
         self._drift_var, self._frequency_var = 50e-6**2, 400.0**2
 
     def _track(self, estimate: Estimate) -> None:
-        view, model = self.view, self._estimators[0]
-        raw = estimate.raw * np.sqrt(estimate.floor / estimate.noise).astype(np.float32)[:, None]
-        count, snr = raw.shape[1], estimate.power / estimate.floor
+        view, snr, count = self.view, estimate.snr, 2 * self.view.n_prb
         product_var = (1 + 2 * snr) / (2 * snr**2)
-        fading_var = (math.pi * 1e-3 * model.doppler_hz) ** 2 / 8
+        fading_var = (math.pi * 1e-3 * estimate.doppler_hz) ** 2 / 8
 
         # Half a subframe on, the phase gives the frequency, and its slope the clock's drift.
-        low, high = (
-            complex(np.vdot(raw[:2, half], raw[2:, half]))
-            for half in (slice(count // 2), slice(count // 2, None))
-        )
+        low, high = estimate.later_low, estimate.later_high
         scale = 1 / (math.pi * 1e-3)
         variance = (product_var / (2 * count) + fading_var / 4) * scale**2
         gain = self._frequency_var / (self._frequency_var + variance)
@@ -109,15 +106,13 @@ class Follower:
         self._frequency_var *= 1 - gain
 
         scale = -1 / (2 * math.pi * 3.75 * view.subcarriers)
-        variance = (2 * product_var / count + fading_var * (model.spread > 0)) * scale**2
+        variance = (2 * product_var / count + fading_var * (estimate.spread > 0)) * scale**2
         self._correct(scale * cmath.phase(high * low.conjugate()), variance, of_drift=True)
 
         scale = -view.size / (12 * math.pi)
-        wander = (0.3 * SPREADS_S[model.spread] * view.size * SPACING_HZ) ** 2
+        wander = (0.3 * SPREADS_S[estimate.spread] * view.size * SPACING_HZ) ** 2
         variance = product_var / (4 * count) * scale**2 + wander
-        self._correct(
-            scale * cmath.phase(np.vdot(raw[:, :-1], raw[:, 1:])), variance, of_drift=False
-        )
+        self._correct(scale * cmath.phase(estimate.above), variance, of_drift=False)
 
     def _correct(self, error: float, variance: float, *, of_drift: bool) -> None:
         start_var, shared_var, drift_var = self._start_var, self._shared_var, self._drift_var

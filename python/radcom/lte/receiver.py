@@ -15,6 +15,9 @@ from .reader import Reader, Reading
 from .segments import Unpacker
 from .stream import CellStream
 
+#: Samples that are worked on at once, which then stay in the cache.
+_PIECE = 1 << 16
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -72,4 +75,9 @@ def receive(samples: ArrayLike, config: Config | None = None) -> list[Frame]:
     """Finds the cell of ``config`` in samples at its rate, and gives the packets for its RNTI."""
     receiver = Receiver(Config() if config is None else config)
     checked = _checks.complex_array("samples", samples, ("samples",), finite=False)
-    return [frame for *_, frames in receiver.push(checked, True) for frame in frames]
+    return [
+        frame
+        for first in range(0, len(checked), _PIECE)
+        for *_, frames in receiver.push(checked[first:][:_PIECE], first + _PIECE >= len(checked))
+        for frame in frames
+    ]

@@ -105,7 +105,8 @@ def _subframes(
     for direction in (1, -1):
         follower = Follower(view, start, frequency_hz)
         follower.drift, index = drift, min(direction, 0)
-        follower.settle(samples, 0)
+        if mib := read_mib(view, follower.settle(samples, 0)):
+            follower.use_ports(mib.cell.ports)
         follower.step(index)
         while -0.01 * length < follower.start < len(samples) - 0.99 * length or index == 0:
             yield index, follower, follower.observe(samples, 0)
@@ -151,7 +152,7 @@ def _outline(narrow: ComplexArray, seen: Sighting) -> tuple[Cell, FoundCell, flo
 
 def _combined(view: Cell, heads: dict[int, Observation]) -> dict[int, broadcast.Mib]:
     """For a cell too weak for any one frame. Each try could pass by chance, so there are few."""
-    for ports in (2, 1):
+    for ports in range(min(len(head.channel) for head in heads.values()), 0, -1):
         soft = [broadcast.soft_bits(view, heads[n], ports) for n in sorted(heads)[:12]]
         for first in range(len(soft) - 1):
             mib = broadcast.decode(view.id, ports, soft[first : first + 4])

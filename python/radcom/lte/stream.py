@@ -23,9 +23,11 @@ _LARGEST = 1e12
 def tamed(samples: ComplexArray) -> ComplexArray:
     """A copy in which what is not finite, or would overflow, is 0."""
     with np.errstate(all="ignore"):
-        if np.vdot(samples, samples).real < _LARGEST**2:
-            return samples.copy()
-        return np.where(np.abs(samples) < _LARGEST, samples, np.complex64(0))
+        parts = samples.view(np.float32)
+        fine = np.abs(parts) < _LARGEST
+        return (parts.copy() if fine.all() else np.where(fine, parts, np.float32(0))).view(
+            np.complex64
+        )
 
 
 def read_mib(view: Cell, seen: Observation) -> broadcast.Mib | None:

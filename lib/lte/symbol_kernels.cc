@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "lte/symbol_kernels.h"
+
+#include "lte/symbols.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "lte/symbol_kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include "common/simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::radcom::HWY_NAMESPACE
+{
+
+// Each bit of I or Q is the sign of a value, which is then folded about the next bit's threshold.
+void lte_soft_bits(const gr_complex* symbols,
+                   const float* sinr,
+                   const uint8_t* scrambling,
+                   int order,
+                   int count,
+                   float* soft)
+{
+    constexpr int run = 128;
+    const float unit = lte::level_unit(order);
+    gr_complex values[run] = {}, plane[run];
+    float weights[run] = {};
+    for (int done = 0; done < count; done += run) {
+        const int size = std::min(run, count - done);
+        std::copy_n(symbols + done, size, values), std::copy_n(sinr + done, size, weights);
+        for (int bit = 0; bit < order; bit += 2) {
+            const float levels = float(1 << (order - 2 - bit) / 2);
+            for (int n = 0; n < size; n += lane_count) {
+                complexes value = splat(bit ? 1 : 1 / unit) * load(values + n), result;
+                const floats weight = splat(-4 * unit * unit) * load(weights + n);
+                for (const auto part : {&complexes::re, &complexes::im}) {
+                    const floats distance = hn::Abs(value.*part);
+                    const floats passed =
+                        hn::Min(hn::Floor(distance * splat(0.5f)), splat(levels - 1));
+                    const floats margin = (passed + splat(1)) * (distance - passed);
+                    result.*part = weight * hn::CopySign(margin, value.*part);
+                    value.*part = splat(levels) - distance;
+                }
+                store(value, values + n), store(result, plane + n);
+            }
+            auto* pairs = reinterpret_cast<gr_complex*>(soft + done * order + bit);
+            for (int n = 0; n < size; ++n)
+                pairs[n * (order / 2)] = plane[n];
+        }
+    }
+    const int bits = count * order;
+#pragma omp simd
+    for (int n = 0; n < bits; ++n)
+        soft[n] *= float(1 - 2 * scrambling[n]);
+}
+
+void lte_divide(const gr_complex* received,
+                const gr_complex* channel,
+                int count,
+                gr_complex* symbols,
+                float* gains)
+{
+    constexpr float tiny = 1e-30f;
+    int n = 0;
+    for (; n + lane_count <= count; n += lane_count) {
+        const complexes gain = load(channel + n);
+        store(norm(gain), gains + n);
+        store(splat(1) / (norm(gain) + splat(tiny)) * conj_times(gain, load(received + n)),
+              symbols + n);
+    }
+    for (; n < count; ++n) {
+        gains[n] = power(channel[n]);
+        symbols[n] = std::conj(channel[n]) * received[n] / (gains[n] + tiny);
+    }
+}
+
+void lte_row_times_matrix(
+    const gr_complex* row, const float* matrix, int inner, int columns, gr_complex* out)
+{
+    int n = 0;
+    for (; n + lane_count <= columns; n += lane_count) {
+        complexes total = splat_complex(0);
+        for (int k = 0; k < inner; ++k)
+            total = total + load(matrix + k * columns + n) * splat_complex(row[k]);
+        store(total, out + n);
+    }
+    for (; n < columns; ++n) {
+        gr_complex total = 0;
+        for (int k = 0; k < inner; ++k)
+            total += matrix[k * columns + n] * row[k];
+        out[n] = total;
+    }
+}
+
+} // namespace gr::radcom::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::radcom
+{
+
+HWY_EXPORT(lte_soft_bits);
+HWY_EXPORT(lte_divide);
+HWY_EXPORT(lte_row_times_matrix);
+
+void lte::soft_bits(const gr_complex* symbols,
+                    const float* sinr,
+                    const uint8_t* scrambling,
+                    int order,
+                    int count,
+                    float* soft)
+{
+    HWY_DYNAMIC_DISPATCH(lte_soft_bits)(symbols, sinr, scrambling, order, count, soft);
+}
+
+void lte::divide(const gr_complex* received,
+                 const gr_complex* channel,
+                 int count,
+                 gr_complex* symbols,
+                 float* gains)
+{
+    HWY_DYNAMIC_DISPATCH(lte_divide)(received, channel, count, symbols, gains);
+}
+
+void lte::row_times_matrix(
+    const gr_complex* row, const float* matrix, int inner, int columns, gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(lte_row_times_matrix)(row, matrix, inner, columns, out);
+}
+
+} // namespace gr::radcom
+#endif
