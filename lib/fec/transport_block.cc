@@ -106,8 +106,9 @@ void soft_buffer::add(const float* soft, transmission sent)
         walk(*d_blocks[n].ring, n, d_blocks.size(), sent, [&](int at, int count) {
             const uint16_t* place = &d_blocks[n].ring->place[at];
             float* sums = d_soft[n].data();
+#pragma GCC unroll 4
             for (int k = 0; k < count; ++k)
-                sums[place[k]] += tamed(soft[k]);
+                sums[place[k]] += soft[k];
             soft += count;
         });
 }

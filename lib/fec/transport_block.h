@@ -23,6 +23,7 @@ class soft_buffer
 public:
     explicit soft_buffer(int bytes);
 
+    //! The soft bits must be finite.
     void add(const float* soft, transmission sent);
     //! Returns whether the CRC is good. Code blocks that passed before are not decoded again.
     bool decode(int iterations);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/turbo_decoder.h"
 
-#include <algorithm>
+#include <cstring>
 
 namespace gr::radcom::fec
 {
@@ -28,7 +28,10 @@ bool turbo_decoder::decode(
     const int plane = code.plane();
     d_soft.resize(code.soft_size()), d_work.resize(8 * plane);
     for (auto* buffer : {&d_input, &d_moved, &d_first, &d_second, &d_returned})
-        buffer->assign(plane, 0);
+        buffer->resize(plane);
+    // Lanes that hold no window are never written.
+    for (auto* buffer : {&d_first, &d_second, &d_returned})
+        std::memset(buffer->data(), 0, plane * sizeof(int16_t));
     quantise(soft, code.soft_size(), d_soft.data());
     for (int n = 0; n < filler; ++n)
         d_soft[code.place[3 * n]] = d_soft[code.place[3 * n + 1]] = -soft_limit;
@@ -75,8 +78,8 @@ bool turbo_decoder::decide(const turbo_code& code, const int16_t* prior, const i
     for (uint8_t& byte : d_bytes) {
         int packed = 0;
 #pragma GCC unroll 8
-        for (int bit = 0; bit < 8; ++bit, place += 3)
-            packed = 2 * packed + signs[*place];
+        for (int bit = 7; bit >= 0; --bit, place += 3)
+            packed |= signs[*place] << bit;
         byte = uint8_t(packed);
     }
     // Silence would be decided as zeros, and a block of zeros has a good CRC.

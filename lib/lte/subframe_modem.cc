@@ -6,6 +6,24 @@
 namespace gr::radcom::lte
 {
 
+void copy_tamed(const gr_complex* samples, int64_t count, gr_complex* out)
+{
+    const auto* parts = reinterpret_cast<const float*>(samples);
+#pragma omp simd
+    for (int64_t n = 0; n < 2 * count; ++n)
+        reinterpret_cast<float*>(out)[n] = std::abs(parts[n]) < 1e12f ? parts[n] : 0;
+}
+
+gr_complex total(const gr_complex* samples, int count)
+{
+    constexpr int run = 512;
+    static const std::vector<gr_complex> ones(run, 1);
+    gr_complex sum = 0;
+    for (int done = 0; done < count; done += run)
+        sum += inner(ones.data(), samples + done, std::min(run, count - done));
+    return sum;
+}
+
 subframe_modem::subframe_modem(int size, int subcarriers)
     : d_size(size), d_subcarriers(subcarriers), d_forward(size), d_inverse(size)
 {

@@ -10,6 +10,10 @@ namespace gr::radcom::lte
 
 constexpr int subframe_symbols = 14;
 
+//! Copies samples, with 0 for each I or Q that is not finite or would overflow later.
+void copy_tamed(const gr_complex* samples, int64_t count, gr_complex* out);
+gr_complex total(const gr_complex* samples, int count);
+
 //! Where a subframe lies in a run of samples, and what the radios have done to it.
 struct subframe_timing {
     double start;     //!< Of the first prefix, in samples.

@@ -32,7 +32,8 @@ void lte_soft_bits(const gr_complex* symbols,
             const float levels = float(1 << (order - 2 - bit) / 2);
             for (int n = 0; n < size; n += lane_count) {
                 complexes value = splat(bit ? 1 : 1 / unit) * load(values + n), result;
-                const floats weight = splat(-4 * unit * unit) * load(weights + n);
+                const floats weight =
+                    splat(-4 * unit * unit) * hn::Min(load(weights + n), splat(1e9f));
                 for (const auto part : {&complexes::re, &complexes::im}) {
                     const floats distance = hn::Abs(value.*part);
                     const floats passed =

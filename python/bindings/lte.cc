@@ -114,6 +114,12 @@ void bind(py::module& module)
         .def("demodulate", &demodulate);
     module.def("gold_sequence",
                [](uint32_t seed, int count) { return to_array(gold_sequence(seed, count)); });
+    module.def("tamed", [](const complexes& samples) {
+        complexes copy(samples.size());
+        copy_tamed(samples.data(), samples.size(), copy.mutable_data());
+        return copy;
+    });
+    module.def("total", [](const complexes& part) { return total(part.data(), part.size()); });
     module.def("map_bits", &map);
     module.def("equalise", &equalised);
     py::class_<channel_estimator>(module, "Estimator")

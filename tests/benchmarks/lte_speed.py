@@ -12,7 +12,7 @@ CONFIG = lte.Config(n_prb=50, mcs=28)
 
 def cpu_seconds(action):
     turns = []
-    for _ in range(5):
+    for _ in range(3):
         start = time.process_time()
         action()
         turns.append(time.process_time() - start)
@@ -20,7 +20,7 @@ def cpu_seconds(action):
 
 
 def main():
-    packets = [np.random.default_rng(n).bytes(4096) for n in range(400)]
+    packets = [np.random.default_rng(n).bytes(4096) for n in range(1100)]
     sent = lte.transmit(packets, CONFIG)
     per_subframe = 1e3 / (len(sent) / 15360)
     print(f"transmit: {cpu_seconds(lambda: lte.transmit(packets, CONFIG)) * per_subframe:.2f} ms")

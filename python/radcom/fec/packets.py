@@ -40,7 +40,7 @@ def decode_packet(soft: ArrayLike) -> tuple[bytes, bool]:
             f"soft must be 16n + 64 real numbers for n bytes, not {values.dtype} {values.shape}"
         )
     buffer = _native.SoftBuffer(1 + size)
-    buffer.add(values, 1, 0)
+    buffer.add(np.clip(np.nan_to_num(values.astype(float)), -1e15, 1e15), 1, 0)
     passed = buffer.decode(_ITERATIONS)
     whole = buffer.payload()
     return whole[1:], passed and whole[0] == VERSION

@@ -4,8 +4,8 @@
 A place is an index into a subframe's flattened grid of (symbols, subcarriers).
 """
 
-from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +23,7 @@ SSS_SYMBOL, PSS_SYMBOL = 5, 6
 _PSS_ROOTS = (25, 29, 34)
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     id: int
     n_prb: int
     ports: int = 1

@@ -57,7 +57,7 @@ class Follower:
         view, start = self.view, self.start - base
         span = samples[max(round(start), 0) : max(round(start) + view.subframe_samples, 0)]
         self._dc_count = min(self._dc_count + 1, _DC_SUBFRAMES)
-        self._dc += (complex(np.add.reduce(span)) / max(len(span), 1) - self._dc) / self._dc_count
+        self._dc += (_native.total(span) / max(len(span), 1) - self._dc) / self._dc_count
         advance = round(_ADVANCES_S[self._spread] * view.sample_rate)
         frequency = self.frequency_hz / view.sample_rate
         grid = self._modem.demodulate(samples, start, self.drift, frequency, self._dc, advance)

@@ -2,7 +2,8 @@
 """Downlink control information of format 1A: TS 36.212, 5.3.3.1.3, and TS 36.213, 7.1.6.3."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,11 @@ _AMBIGUOUS_SIZES = (12, 14, 16, 20, 24, 26, 32, 40, 44, 56)
 _GAPS = {6: (3,), 15: (8,), 25: (12,), 50: (27, 9), 75: (32, 16), 100: (48, 16)}
 
 
-@dataclass(frozen=True)
-class Grant:
+class Grant(NamedTuple):
     rnti: int
     #: Virtual resource blocks.
     first: int
-    count: int
+    length: int
     mcs: int
     process: int = 0
     #: Toggles with each new block. For distributed system information it picks the gap.
@@ -36,11 +36,11 @@ class Grant:
         if self.mcs >= len(tables.MCS[qam256]):
             return None
         order, row = tables.MCS[qam256][self.mcs]
-        return order, tables.block_bytes(row, self.count)
+        return order, tables.block_bytes(row, self.length)
 
     def blocks(self, n_prb: int) -> tuple[tuple[int, ...], tuple[int, ...]] | None:
         """The physical resource blocks in each slot, or None if they do not exist."""
-        virtual = tuple(range(self.first, self.first + self.count))
+        virtual = tuple(range(self.first, self.first + self.length))
         if not self.distributed:
             return virtual, virtual
         second_gap = bool(self.new_data) and n_prb >= 50
@@ -66,6 +66,7 @@ def _interleaver(unit: int, group: int) -> list[int]:
     return numbers.T[used.T].tolist()
 
 
+@cache
 def _widths(n_prb: int) -> list[int]:
     widths = [1, 1, (n_prb * (n_prb + 1) // 2 - 1).bit_length(), 5, 3, 1, 2, 2]
     return [*widths, int(sum(widths) in _AMBIGUOUS_SIZES)]
@@ -76,10 +77,10 @@ def size(n_prb: int) -> int:
 
 
 def pack(grant: Grant, n_prb: int) -> int:
-    if grant.count - 1 <= n_prb // 2:
-        allocation = n_prb * (grant.count - 1) + grant.first
+    if grant.length - 1 <= n_prb // 2:
+        allocation = n_prb * (grant.length - 1) + grant.first
     else:
-        allocation = n_prb * (n_prb - grant.count + 1) + n_prb - 1 - grant.first
+        allocation = n_prb * (n_prb - grant.length + 1) + n_prb - 1 - grant.first
     fields = [1, grant.distributed, allocation, grant.mcs, grant.process, grant.new_data]
     word = 0
     for value, width in zip(

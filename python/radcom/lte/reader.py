@@ -2,7 +2,7 @@
 """From an observed subframe to its transport block."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._checks import ComplexArray
 from . import control, shared
@@ -11,8 +11,7 @@ from .grant import SYSTEM_RNTI, Grant
 from .observation import Floats, Observation
 
 
-@dataclass(frozen=True, eq=False)
-class Reading:
+class Reading(NamedTuple):
     """A subframe that had a grant. ``payload`` is None if its CRC failed, or if it came before."""
 
     cfi: int

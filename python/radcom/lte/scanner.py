@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._native import lte as _native
 from . import broadcast
 from .cell import SIZES, SPACING_HZ, SUBFRAMES, Cell
 from .follower import Follower
@@ -19,7 +20,7 @@ from .grant import SYSTEM_RNTI
 from .observation import Observation
 from .reader import Reader
 from .search import RATE, Sighting, search
-from .stream import read_mib, tamed
+from .stream import read_mib
 
 #: The synchronisation signals and the broadcast block fill 72 subcarriers.
 MIN_RATE, MAX_RATE = 1.1e6, 250e6
@@ -60,7 +61,7 @@ class FoundCell:
 def scan(samples: ArrayLike, sample_rate: float) -> list[FoundCell]:
     """The FDD cells within 60 kHz of a capture's centre, strongest first."""
     rate = _checks.number("sample_rate", sample_rate, MIN_RATE, MAX_RATE)
-    capture = tamed(_checks.complex_array("samples", samples, ("samples",), finite=False))
+    capture = _native.tamed(_checks.complex_array("samples", samples, ("samples",), finite=False))
     if len(capture) < rate * 0.9e-3:
         return []
     at_size = cache(partial(_resampled, capture - capture.mean(), rate))

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The PDSCH, and its HARQ: TS 36.211, 6.3 and 6.4."""
 
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ ITERATIONS = 8
 def places(cell: Cell, number: int, cfi: int, grant: Grant) -> Places | None:
     """None if the grant names blocks that the cell does not have."""
     gap = grant.new_data * grant.distributed
-    allocation = Grant(0, grant.first, grant.count, 0, 0, gap, distributed=grant.distributed)
+    allocation = Grant(0, grant.first, grant.length, 0, 0, gap, distributed=grant.distributed)
     return _places(cell, number if number % 5 == 0 else 1, cfi, allocation)
 
 
@@ -44,8 +44,7 @@ def _places(cell: Cell, number: int, cfi: int, allocation: Grant) -> Places | No
     return np.flatnonzero(used).astype(np.int32)
 
 
-@dataclass(frozen=True)
-class Codeword:
+class Codeword(NamedTuple):
     """What turns a transport block into one subframe's symbols."""
 
     cell: Cell

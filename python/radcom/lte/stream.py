@@ -2,11 +2,11 @@
 """From a stream of samples to one cell's subframes. How the stream is cut makes no difference."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from .._checks import ComplexArray
+from .._native import lte as _native
 from . import broadcast
 from .cell import SUBFRAMES, Cell
 from .follower import Follower
@@ -17,17 +17,6 @@ from .search import search
 _LOOK_BACK = 20
 #: The cell is lost after this many subframes with no pilots, or frames with no broadcast block.
 _MAX_ABSENT, _MAX_UNREAD = 5, 2
-_LARGEST = 1e12
-
-
-def tamed(samples: ComplexArray) -> ComplexArray:
-    """A copy in which what is not finite, or would overflow, is 0."""
-    with np.errstate(all="ignore"):
-        parts = samples.view(np.float32)
-        fine = np.abs(parts) < _LARGEST
-        return (parts.copy() if fine.all() else np.where(fine, parts, np.float32(0))).view(
-            np.complex64
-        )
 
 
 def read_mib(view: Cell, seen: Observation) -> broadcast.Mib | None:
@@ -59,7 +48,7 @@ class CellStream:
         self._absent = self._unread = 0
 
     def push(self, samples: ComplexArray, last: bool) -> Iterator[Observation]:
-        self._parts.append(tamed(samples))
+        self._parts.append(_native.tamed(samples))
         self._end += len(samples)
         if self._end < self._needed(last):
             return
@@ -99,7 +88,7 @@ class CellStream:
             room = follower.start - max(self._done, first - _LOOK_BACK * length) + length / 8
             back = min(int(room // length), _LOOK_BACK)
             follower.step(-back)
-            self.cell, self.follower = replace(mib.cell), follower
+            self.cell, self.follower = mib.cell, follower
             self.frame = (mib.frame + -back // SUBFRAMES) % 1024
             self._absent = self._unread = 0
             self._search_from = first - _LOOK_BACK * length

@@ -2,7 +2,6 @@
 """From packets to an unbroken run of subframes."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -112,7 +111,7 @@ class Transmitter:
             block = self._packer.take(size)
             self._blocks += 1
             grids += [
-                self._station.grid(replace(grant, version=version), block)
+                self._station.grid(grant._replace(version=version), block)
                 for version in shared.VERSIONS[: 1 + self.config.retransmissions]
             ]
         if packet is None and not grids:
