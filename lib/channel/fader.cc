@@ -37,6 +37,22 @@ void fader::renew_taps()
     d_left = d_hold;
 }
 
+void fader::preview(const gr_complex* in, int count, gr_complex* out)
+{
+    const auto before = std::make_tuple(d_paths, d_taps, d_left);
+    gr_vector_const_void_star inputs{in};
+    gr_vector_void_star outputs{out};
+    work(count, inputs, outputs);
+    std::tie(d_paths, d_taps, d_left) = before;
+}
+
+void fader::advance(int64_t count)
+{
+    for (; count > d_left; renew_taps())
+        count -= d_left;
+    d_left -= int(count);
+}
+
 int fader::work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs)
 {
     const auto* in = static_cast<const gr_complex*>(inputs[0]) + d_taps.size() - 1;

@@ -27,6 +27,11 @@ public:
 
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
 
+    //! Outside a flowgraph: filters samples that follow `history() - 1` earlier ones, and leaves
+    //! the fading where it was.
+    void preview(const gr_complex* in, int count, gr_complex* out);
+    void advance(int64_t count);
+
 private:
     void renew_taps();
 

@@ -19,7 +19,14 @@ void bind(py::module& module)
             for (const auto& [taps, phasors, frequencies] : listed)
                 paths.push_back({taps, phasors, frequencies});
             return gnuradio::make_block_sptr<fader>(paths, hold);
-        }));
+        }))
+        .def("advance", &fader::advance)
+        .def("preview", [](fader& block, const ndarray<gr_complex>& samples) {
+            require(samples.size() >= block.history(), "the samples must include the history");
+            ndarray<gr_complex> out(samples.size() - block.history() + 1);
+            block.preview(samples.data(), out.size(), out.mutable_data());
+            return out;
+        });
 }
 
 const topic registered("channel", bind);

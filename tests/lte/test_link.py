@@ -129,7 +129,7 @@ def test_the_block_does_not_depend_on_the_scheduler_and_its_memory_is_bounded():
     receiver = Receiver(CONFIG)
     for piece in [*np.array_split(SENT, 20), *noise(np.random.default_rng(0), (40, 9000))]:
         list(receiver.push(piece.astype(np.complex64), False))
-        assert sum(map(len, receiver._stream._parts)) < 40 * 1920
+        assert sum(map(len, receiver.stream._parts)) < 40 * 1920
 
 
 def test_the_transmitter_block_sends_what_the_function_does():

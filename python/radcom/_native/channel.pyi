@@ -1,8 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from typing import Any
+
 from gnuradio import gr
+from numpy.typing import NDArray
 
 # Each path is its taps, and the phasors and frequencies of its sinusoids.
 class Fader(gr.sync_block):
     def __init__(
         self, paths: list[tuple[list[float], list[complex], list[float]]], hold: int, /
     ) -> None: ...
+    def advance(self, count: int, /) -> None: ...
+    def preview(self, samples: NDArray[Any], /) -> NDArray[Any]: ...

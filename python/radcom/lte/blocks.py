@@ -10,7 +10,9 @@ from .._checks import ComplexArray
 from .._native import lte as _native
 from .._native import streams
 from .config import Config
-from .receiver import Receiver
+from .observation import Observation
+from .reader import Reading
+from .receiver import Frame, Receiver
 from .segments import MAX_PACKET_BYTES
 from .transmitter import Transmitter
 
@@ -66,12 +68,17 @@ class ReceiverBlock(streams.StreamProcessor):
 
 
 def _pdus(receiver: Receiver, samples: ComplexArray, last: bool) -> list[Any]:
-    pdus: list[Any] = []
-    for seen, reading, frames in receiver.push(samples, last):
-        for frame in frames:
-            measures = {name: value for name, value in vars(frame).items() if name != "payload"}
-            pdus.append(("packets", frame.start, measures, frame.payload))
-        some = slice(None, None, 1 + len(reading.places) // _PLOTTED)
-        pdus.append(("symbols", -1, {}, reading.symbols[some].copy()))
-        pdus.append(("raw_symbols", -1, {}, seen.grid.take(reading.places[some])))
-    return pdus
+    return [pdu for subframe in receiver.push(samples, last) for pdu in reading_pdus(*subframe)]
+
+
+def reading_pdus(seen: Observation, reading: Reading, frames: list[Frame]) -> list[Any]:
+    some = slice(None, None, 1 + len(reading.places) // _PLOTTED)
+    return [
+        *(("packets", frame.start, _measures(frame), frame.payload) for frame in frames),
+        ("symbols", -1, {}, reading.symbols[some].copy()),
+        ("raw_symbols", -1, {}, seen.grid.take(reading.places[some])),
+    ]
+
+
+def _measures(frame: Frame) -> dict[str, Any]:
+    return {name: value for name, value in vars(frame).items() if name != "payload"}

@@ -58,9 +58,7 @@ class Follower:
         span = samples[max(round(start), 0) : max(round(start) + view.subframe_samples, 0)]
         self._dc_count = min(self._dc_count + 1, _DC_SUBFRAMES)
         self._dc += (_native.total(span) / max(len(span), 1) - self._dc) / self._dc_count
-        advance = round(_ADVANCES_S[self._spread] * view.sample_rate)
-        frequency = self.frequency_hz / view.sample_rate
-        grid = self._modem.demodulate(samples, start, self.drift, frequency, self._dc, advance)
+        grid = self.demodulate(samples, base)
         found = [estimator.estimate(grid, self.number) for estimator in self._estimators]
 
         first, last = found[0], found[-1]
@@ -77,6 +75,12 @@ class Follower:
             self._track(estimate)
         channel = first.channel[None] if first is last else np.array([first.channel, last.channel])
         return Observation(self.number, grid, channel, noise)
+
+    def demodulate(self, samples: ComplexArray, base: int) -> ComplexArray:
+        rate = self.view.sample_rate
+        advance, frequency = round(_ADVANCES_S[self._spread] * rate), self.frequency_hz / rate
+        start = self.start - base
+        return self._modem.demodulate(samples, start, self.drift, frequency, self._dc, advance)
 
     def step(self, subframes: int = 1) -> None:
         length = subframes * self.view.subframe_samples

@@ -44,26 +44,28 @@ class Receiver:
     def __init__(self, config: Config) -> None:
         cell = cell_of(config)
         self._config, self._unpacker = config, Unpacker()
-        self._stream = CellStream(cell.id, cell.n_prb)
-        self._cell, self._reader = cell, Reader(cell, config.rnti, config.qam256)
+        self.stream = CellStream(cell.id, cell.n_prb)
+        self._reader = Reader(cell, config.rnti, config.qam256)
+
+    def subframes(self, samples: ComplexArray, last: bool) -> Iterator[tuple[Observation, Reader]]:
+        for seen in self.stream.push(samples, last):
+            if self.stream.cell is not self._reader.cell:
+                self._reader = Reader(self.stream.cell, self._config.rnti, self._config.qam256)
+            yield seen, self._reader
 
     def push(
         self, samples: ComplexArray, last: bool
     ) -> Iterator[tuple[Observation, Reading, list[Frame]]]:
         """Each subframe that had a grant, with the packets that it completed."""
-        stream = self._stream
-        for seen in stream.push(samples, last):
-            if stream.cell is not self._cell:
-                self._cell = stream.cell
-                self._reader = Reader(stream.cell, self._config.rnti, self._config.qam256)
-            if reading := self._reader.read(seen):
-                yield seen, reading, self._frames(reading)
+        for seen, reader in self.subframes(samples, last):
+            if reading := reader.read(seen):
+                yield seen, reading, self.frames(reading)
 
-    def _frames(self, reading: Reading) -> list[Frame]:
-        follower = self._stream.follower
+    def frames(self, reading: Reading) -> list[Frame]:
+        follower = self.stream.follower
         if reading.payload is None or follower is None:
             return []
-        self._stream.confirm()
+        self.stream.confirm()
         measures = round(follower.start), follower.frequency_hz, 10 * math.log10(follower.snr)
         return [
             Frame(payload, counter, *measures, reading.grant.mcs)

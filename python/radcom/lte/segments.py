@@ -8,6 +8,8 @@ VERSION = 1
 MAX_PACKET_BYTES = 4096
 #: The packet's counter, its length, and where in it this piece starts.
 _HEADER = struct.Struct(">HHH")
+#: A packet's pieces are kept until this many later packets have begun.
+_PATIENCE = 512
 _PADDING, _COUNTER_PERIOD = b"\xff", 4096
 
 
@@ -38,24 +40,33 @@ class Packer:
 
 
 class Unpacker:
-    """A packet that lacks a piece is dropped."""
+    """Blocks may come out of order. A packet that lacks a piece is dropped."""
 
     def __init__(self) -> None:
-        self._packet, self._identity = b"", (0, 0)
+        self._pieces: dict[tuple[int, int], dict[int, bytes]] = {}
 
     def add(self, block: bytes) -> list[tuple[int, bytes]]:
         """The counter and the bytes of each packet that this block completes."""
         whole, at = [], 1
         while block[0] == VERSION and at + _HEADER.size < len(block):
             counter, length, offset = _HEADER.unpack_from(block, at)
-            if counter >= _COUNTER_PERIOD or offset > length:
+            if counter >= _COUNTER_PERIOD or not offset <= length <= MAX_PACKET_BYTES:
                 break
             piece = block[at + _HEADER.size :][: length - offset]
             at += _HEADER.size + len(piece)
-            if offset and (self._identity, len(self._packet)) != ((counter, length), offset):
-                self._packet = b""
-                continue
-            self._packet, self._identity = self._packet[:offset] + piece, (counter, length)
-            if len(self._packet) == length:
-                whole.append((counter, self._packet))
+            pieces, packet = self._pieces.setdefault((counter, length), {}), b""
+            pieces[offset] = piece
+            while pieces.get(len(packet)):
+                packet += pieces[len(packet)]
+            if len(packet) == length:
+                del self._pieces[counter, length]
+                whole.append((counter, packet))
+            self._forget(counter)
         return whole
+
+    def _forget(self, counter: int) -> None:
+        """Pieces must be gone before their counter comes round again."""
+        for key in list(self._pieces)[:2]:
+            behind = (counter - key[0] + _PATIENCE) % _COUNTER_PERIOD
+            if behind > 2 * _PATIENCE or len(self._pieces) > _PATIENCE:
+                del self._pieces[key]

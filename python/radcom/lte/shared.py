@@ -81,6 +81,10 @@ class Process:
         self._buffer: fec.SoftBuffer | None = None
         self._version = 0
 
+    @property
+    def done(self) -> bool:
+        return self._buffer is None
+
     def begins_anew(self, block: object, version: int) -> bool:
         """Version 0 starts a block, unless it is the fourth retransmission."""
         return block != self._block or (version == 0 and self._version != VERSIONS[-2])

@@ -53,6 +53,7 @@ class CellStream:
         if self._end < self._needed(last):
             return
         held = np.concatenate(self._parts)
+        self._parts = [held]
         while self._end >= self._needed(last):
             if self.follower is None:
                 self._search(held)
@@ -63,6 +64,12 @@ class CellStream:
         oldest = max(self._done, self._search_from - _LOOK_BACK * self._length) - self._length // 4
         spent = min(max(int(oldest) - self._base, 0), len(held))
         self._parts, self._base = [held[spent:]], self._base + spent
+
+    def samples(self) -> tuple[ComplexArray, int]:
+        """Those of the subframe that `push` has just given, and the position of the first."""
+        assert self.follower is not None
+        first = max(round(self.follower.start), self._base)
+        return self._parts[0][first - self._base :][: self._length], first
 
     def confirm(self) -> None:
         """Says that the last subframe gave data, so that it is never read again."""

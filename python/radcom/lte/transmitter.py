@@ -29,27 +29,25 @@ class Station:
         self._modem = _native.Modem(cell.size, cell.subcarriers)
         self._idle = [self._idle_grid(number) for number in range(SUBFRAMES)]
         whole = Grant(1, 0, cell.n_prb, 0)
-        self._room = [len(self._places(number, whole)) for number in range(SUBFRAMES)]
+        self._room = [len(self.places(number, whole)) for number in range(SUBFRAMES)]
+        self.usual_room = self._room[1]
         signalling = len(control.modulate_grant(cell, 0, cfi, whole)[0]) * SUBFRAMES
         used = np.count_nonzero(self._idle) + len(broadcast.places(cell)) + sum(self._room)
         self.load = (used + signalling) / np.size(self._idle)
 
+    def block_bytes(self, mcs: int) -> int:
+        return tables.block_bytes(tables.MCS[self.qam256][mcs][1], self.cell.n_prb)
+
     def fitting(self, mcs: int) -> int:
         """The highest MCS that asks no more of the next subframe than ``mcs`` of a usual one."""
-        table, room = tables.MCS[self.qam256], self._room[self.count % SUBFRAMES]
-
-        def bits(index: int) -> int:
-            return 8 * tables.block_bytes(table[index][1], self.cell.n_prb) + 24
-
-        return max(
-            index
-            for index in range(mcs + 1)
-            if index == 0
-            or (
-                bits(index) * self._room[1] <= bits(mcs) * room
-                and bits(index) <= tables.MAX_CODE_RATE * table[index][0] * room
+        room, asked = self._room[self.count % SUBFRAMES], 8 * self.block_bytes(mcs) + 24
+        for index in range(mcs, 0, -1):
+            most = min(
+                asked / self.usual_room, tables.MAX_CODE_RATE * tables.MCS[self.qam256][index][0]
             )
-        )
+            if (8 * self.block_bytes(index) + 24) / room <= most:
+                return index
+        return 0
 
     def grid(self, grant: Grant | None = None, payload: bytes = b"") -> ComplexArray:
         """The next subframe, with elements of unit power."""
@@ -60,7 +58,7 @@ class Station:
         if number == 0:
             flat[broadcast.places(cell)] = broadcast.modulate(cell, frame)
         if grant is not None:
-            coding, places = grant.coding(self.qam256), self._places(number, grant)
+            coding, places = grant.coding(self.qam256), self.places(number, grant)
             assert coding is not None
             word = shared.Codeword(cell, number, grant.rnti, coding[0], len(places), grant.version)
             flat[places] = word.modulate(payload)
@@ -70,7 +68,7 @@ class Station:
     def samples(self, grid: ComplexArray) -> ComplexArray:
         return self._modem.modulate(grid * np.float32(self.load**-0.5))
 
-    def _places(self, number: int, grant: Grant) -> cells.Places:
+    def places(self, number: int, grant: Grant) -> cells.Places:
         places = shared.places(self.cell, number, self.cfi, grant)
         assert places is not None
         return places
@@ -123,7 +121,7 @@ class Transmitter:
         config, (cycle, process) = self.config, divmod(self._blocks, shared.PROCESSES)
         mcs = self._station.fitting(config.mcs)
         grant = Grant(config.rnti, 0, config.n_prb, mcs, process, cycle % 2)
-        return grant, tables.block_bytes(tables.MCS[config.qam256][mcs][1], config.n_prb)
+        return grant, self._station.block_bytes(mcs)
 
 
 def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexArray:
