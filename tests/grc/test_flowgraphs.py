@@ -15,9 +15,10 @@ DEFINITIONS = [yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("gr
 
 
 @pytest.fixture
-def python(tmp_path):
-    """Runs Python in a folder and a home of its own, with no display."""
-    settings = {"HOME": tmp_path, "GRC_BLOCKS_PATH": ROOT / "grc", "QT_QPA_PLATFORM": "offscreen"}
+def python(tmp_path, tmp_path_factory):
+    """Runs Python in a folder of its own, with no display. GRC keeps its cache in the home."""
+    home = tmp_path_factory.getbasetemp()
+    settings = {"HOME": home, "GRC_BLOCKS_PATH": ROOT / "grc", "QT_QPA_PLATFORM": "offscreen"}
 
     def run(*arguments):
         result = subprocess.run(

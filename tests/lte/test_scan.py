@@ -70,5 +70,6 @@ def test_no_cell_is_found_in_noise_or_silence(tmp_path):
     recording.write(tmp_path / "x.cf32", noise(np.random.default_rng(0), 200_000), 1)
     assert_refused(radcom("lte-scan", tmp_path / "x.cf32"), "--sample-rate")
     assert radcom_json("lte-scan", tmp_path / "x.cf32", "--sample-rate", "2M", status=1) == {
-        "cells": []
+        "cells": [],
+        "radar": None,
     }

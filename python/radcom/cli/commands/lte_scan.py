@@ -2,10 +2,13 @@
 """``radcom lte-scan``: the LTE cells in a recording."""
 
 from dataclasses import asdict
+from typing import Any
 
 import typer
 
 from ... import _checks, _units, lte
+from ..._checks import ComplexArray
+from ...lte.csi.radar_tracker import symbol_at
 from ...recording import Recording
 from .. import output
 from ..options import JSON, PATH, WHOLE, Option, Values, add_command, quantity
@@ -42,11 +45,29 @@ def _run(values: Values) -> int:
         _checks.integer("--duration, in samples,", count * recording.channels, 0, _MAX_SAMPLES)
         samples = recording.read(round(start_s * rate), count).reshape(recording.channels, -1)
     cells = lte.scan(samples[channel], rate)
+    radar = _radar(samples[channel], rate, cells[0]) if cells else None
     if values["json"]:
-        output.print_json({"cells": [_fields(cell, start_s) for cell in cells]})
+        output.print_json({"cells": [_fields(cell, start_s) for cell in cells], "radar": radar})
     else:
         print("\n\n".join(map(_describe, cells)) or "Found no cell.")
+        if radar:
+            hits = output.counted(len(radar["hits"]), "symbol")
+            print(f"\nA radar pulses every {_units.show(radar['pri_s'], 's')}, and hit {hits}")
     return 0 if cells else output.EXIT_NOT_DELIVERED
+
+
+def _radar(samples: ComplexArray, rate: float, cell: lte.FoundCell) -> dict[str, Any] | None:
+    """Subframes are counted from the cell's ``frame_start_s``."""
+    tracker, step = lte.RadarTracker(rate), round(rate * 1e-3)
+    for first in range(0, len(samples), step):
+        tracker.update(samples[first : first + step])
+    if tracker.pri_s is None:
+        return None
+    subframe_s, hits = 1e-3 * (1 - 1e-6 * cell.clock_offset_ppm), []
+    for time_s in tracker.pulses(0, len(samples) / rate):
+        subframe, within_s = divmod(time_s - cell.frame_start_s, subframe_s)
+        hits.append({"subframe": int(subframe), "symbol": symbol_at(within_s)})
+    return {"pri_s": tracker.pri_s, "hits": hits}
 
 
 def _fields(cell: lte.FoundCell, start_s: float) -> dict[str, object]:

@@ -27,7 +27,7 @@ class Air:
     def __init__(
         self, cell: Cell, load: float, snr_db: float, inr_db: float | None, seed: int
     ) -> None:
-        self._cell, self._rng = cell, np.random.default_rng([seed, 2])
+        self._cell, self._rng = cell, np.random.Generator(np.random.SFC64([seed, 2]))
         self._fader = fading.fader(PROFILE, DOPPLER_HZ, cell.sample_rate, seed)
         self._history = np.zeros(fading.length(PROFILE, cell.sample_rate) - 1, np.complex64)
         self._latest = self._added = self._history
@@ -47,8 +47,7 @@ class Air:
         self._count += 1
         self._history = self._latest[len(self._latest) - len(self._history) :]
         self._latest = sent
-        noise = self._rng.standard_normal(2 * len(sent), np.float32)
-        self._added = (noise * self._deviation).view(np.complex64)
+        self._added = self._noise(len(sent))
         self.pulses = []
         first = math.ceil((start_s - 2 * WIDTH_S - self._first_s) / PRI_S)
         time = self._first_s + first * PRI_S - start_s
@@ -58,6 +57,14 @@ class Air:
             self._added[max(at, 0) :][: len(part)] += part * self._phases[first % 1024]
             self.pulses = [time] * (-WIDTH_S < time < 1e-3)
         return self.again(sent)
+
+    def _noise(self, count: int) -> ComplexArray:
+        """Box and Muller's method, which in single precision takes half of NumPy's time."""
+        sizes, turns = self._rng.random((2, count), np.float32)
+        sizes, turns = np.sqrt(-2 * np.log(1 - sizes)) * self._deviation, turns * (2 * np.pi)
+        noise = np.empty(count, np.complex64)
+        noise.real, noise.imag = sizes * np.cos(turns), sizes * np.sin(turns)
+        return noise
 
     def again(self, sent: ComplexArray) -> ComplexArray:
         """What would have been heard, had this been sent in the latest subframe."""

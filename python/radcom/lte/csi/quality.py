@@ -56,7 +56,8 @@ class CqiTable:
     def cqi(self, sinr: ArrayLike) -> int:
         """The highest CQI whose EESM of these SINRs reaches its threshold, or 0."""
         values, betas = np.asarray(sinr, np.float32).reshape(1, -1), np.array(self.betas)
-        mapped = np.exp(values * (-1 / betas[:, None]).astype(np.float32)).mean(axis=1)
+        exponents = values * (-1 / betas[:, None]).astype(np.float32)
+        mapped = np.exp(np.maximum(exponents, -80)).sum(axis=1) / values.size
         met = mapped <= np.exp(-(10 ** (np.array(self.thresholds_db) / 10)) / betas)
         return int(np.flatnonzero(met)[-1]) + 1 if met.any() else 0
 

@@ -24,6 +24,11 @@ _ENDS = np.cumsum([138, *[137] * 6] * 2) / 1.92e6
 _REACH_S = 3e-6
 
 
+def symbol_at(time_s: float) -> int:
+    """The OFDM symbol at that time from a subframe's start."""
+    return min(int(np.searchsorted(_ENDS, time_s)), SYMBOLS - 1)
+
+
 class RadarTracker:
     """Follows one radar with a fixed interval, on top of an LTE signal or of noise.
 
@@ -68,8 +73,8 @@ class RadarTracker:
 
     def symbols(self, subframe_start_s: float) -> list[int]:
         """The OFDM symbol of each pulse in the subframe that starts then. A prefix counts too."""
-        times = np.array(self.pulses(subframe_start_s, subframe_start_s + 1e-3)) - subframe_start_s
-        return np.minimum(np.searchsorted(_ENDS, times), SYMBOLS - 1).tolist()
+        pulses = self.pulses(subframe_start_s, subframe_start_s + 1e-3)
+        return [symbol_at(time_s - subframe_start_s) for time_s in pulses]
 
     def _slot(self, time_s: float) -> float:
         return (time_s - self._origin_s) / (self._pri_s or math.nan)
@@ -80,13 +85,15 @@ class RadarTracker:
         parts = parts.reshape(-1, 2 * self._bin)
         if len(parts) < 32:
             return []
-        with np.errstate(all="ignore"):
-            bins = np.nan_to_num(np.einsum("ij,ij->i", parts, parts), posinf=0).astype(float)
-        windows = bins[1:] + bins[:-1]
+        bins = np.einsum("ij,ij->i", parts, parts).astype(float)
+        bins[~np.isfinite(bins)] = 0
+        windows, usual = bins[1:] + bins[:-1], 2 * np.sort(bins)[len(bins) // 2]
+        if windows.max() <= self._threshold * usual:
+            return []
         # The level beside a window, on its louder side: symbols differ in how full they are.
-        sums = np.cumsum(np.pad(bins, 13, "reflect"))
+        sums = np.cumsum(np.concatenate([bins[13:0:-1], bins, bins[-2:-15:-1]]))
         beside = np.maximum(sums[10:-17] - sums[:-27], sums[26:-1] - sums[16:-11]) / 5
-        ratios = windows / (np.maximum(beside, 2 * np.median(bins)) + 1e-30)
+        ratios = windows / (np.maximum(beside, usual) + 1e-30)
         peaks = []
         while ratios[best := int(ratios.argmax())] > self._threshold and len(peaks) < 12:
             near = np.arange(max(best - 2, 0), min(best + 4, len(bins)))

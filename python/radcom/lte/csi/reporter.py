@@ -65,7 +65,9 @@ class Reporter:
         # The paper's receiver has one noise level for all of its pilots.
         pilot = gains / np.float32(seen.noise[_PILOTS].mean())
         level = float(pilot.mean())
-        pilots_hit = bool(expected) and self._clear_sinr >= _CONTAMINATION * level
+        # A fade lowers the SINR too, but leaves all pilots with the same noise.
+        uneven = bool(seen.noise.max() > seen.noise.min())
+        pilots_hit = expected > 0 and uneven and self._clear_sinr >= _CONTAMINATION * level
         self._clear_sinr = self._clear_sinr if expected else level
 
         hybrid, hit = pilot.copy(), []

@@ -97,10 +97,10 @@ def _draw(axes: Any, inrs: np.ndarray, results: Results, name: str) -> None:
 def _notes(results: Results) -> str:
     runs = results["genie"]["bler"].shape[1]
     return (
-        f"Table I's link at {SNR_DB} dB, in {runs} runs of {_SUBFRAMES} subframes a point, with the "
-        "same fading for every policy. The INR is the radar's power over time, against the noise "
-        f"in the occupied band: a pulse's own INR is {pulse_inr_db(0):.1f} dB more. The achievable "
-        "rate is the genie's, which picks each subframe's MCS with hindsight."
+        f"Table I's link at {SNR_DB} dB, in {runs} runs of {_SUBFRAMES} subframes a point, with "
+        "the same fading for every policy. The INR is the radar's power over time, against the "
+        f"noise in the occupied band: a pulse's own INR is {pulse_inr_db(0):.1f} dB more. The "
+        "achievable rate is the genie's, which picks each subframe's MCS with hindsight."
     )
 
 

@@ -1,0 +1,42 @@
+id: radcom_lte_reporting_receiver
+label: LTE Reporting Receiver
+category: '[RadCom]/LTE'
+flags: [python]
+
+parameters:
+- {id: config, label: Config, dtype: raw, default: radcom.lte.Config()}
+- {id: feedback, label: Feedback, dtype: string, default: dual, options: [dual, minimum, median, maximum]}
+- {id: delay, label: Delay (subframes), dtype: int, default: '100', hide: part}
+- {id: weighted, label: Weigh hit symbols, dtype: bool, default: 'True'}
+
+inputs:
+- {domain: stream, dtype: complex}
+- {domain: message, id: genie, optional: true}
+
+outputs:
+- {domain: message, id: packets, optional: true}
+- {domain: message, id: measurements, optional: true}
+- {domain: message, id: feedback, optional: true}
+- {domain: message, id: raw_symbols, optional: true}
+- {domain: message, id: symbols, optional: true}
+
+asserts:
+- ${ 1 <= delay <= 1000 }
+
+templates:
+  imports: from gnuradio import radcom
+  make: >-
+    radcom.lte.ReportingReceiverBlock(${config}, ${feedback}, ${delay}, ${weighted})
+
+documentation: |-
+  An LTE receiver that follows a radar, and feeds back acknowledgements and CSI reports.
+
+  Feedback: dual has a CQI with the radar and one without. The others are the usual single CQI.
+  Delay: how far ahead the radar indicator looks. It must cover the way back to the transmitter.
+  Weigh hit symbols: their soft bits get the max-min SINR.
+
+  The port measurements gives six floats a subframe: the true, pilot-aided and hybrid SINR in dB, the
+  CQIs without and with the radar, and the throughput in Mbit/s. The true SINR needs the
+  transmitter's port genie.
+
+file_format: 1
