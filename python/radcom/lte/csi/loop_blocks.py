@@ -112,7 +112,8 @@ class _Listener:
             self._sent[pmt.to_long(index) % _KEPT] = pmt.to_long(index), pmt.cdr(pdu)
 
     def process(self, samples: ComplexArray, last: bool) -> list[Any]:
-        pdus, receiver, stream = [], self._receiver, self._receiver.stream
+        pdus: list[Any] = []
+        receiver, stream = self._receiver, self._receiver.stream
         for seen, reader in receiver.subframes(samples, last):
             index = 10 * stream.frame + seen.number
             measured = self._reporter.add(reader, seen, index, *stream.samples())
@@ -135,7 +136,9 @@ class _Listener:
             -10 * np.log10(np.mean(1 / (s + 1e-9)))
             for s in (truth, measured.pilot, measured.hybrid)
         ]
-        return np.array([*levels, *self._reporter.cqis, np.mean(self._bits) / 1e3], np.float32)
+        return np.array(
+            [*levels, *self._reporter.cqis, sum(self._bits) / len(self._bits) / 1e3], np.float32
+        )
 
 
 class ReportingReceiverBlock(gr.hier_block2):

@@ -22,7 +22,7 @@ _MAX_BYTES, _POLL_MS = 4096, 50
 def _open(address: str, *, listens: bool) -> Any:
     import zmq  # Only these two blocks need it.
 
-    socket = zmq.Context.instance().socket(zmq.PULL if listens else zmq.PUSH)
+    socket: Any = zmq.Context.instance().socket(zmq.PULL if listens else zmq.PUSH)
     socket.hwm, socket.linger, socket.maxmsgsize = _QUEUE, 200, _MAX_BYTES
     try:
         (socket.bind if listens else socket.connect)(address)

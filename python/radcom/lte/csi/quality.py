@@ -31,7 +31,7 @@ class CqiTable:
     def __post_init__(self) -> None:
         for name, check in (("thresholds_db", _checks.number), ("betas", _checks.positive)):
             values = getattr(self, name)
-            if not np.iterable(values) or len(values) != len(tables.CQI):
+            if not np.iterable(values) or len(list(values)) != len(tables.CQI):
                 raise ValueError(f"{name} must have 15 values, not {values!r:.60}")
             _checks.settle(self, **{name: tuple(check(name, value) for value in values)})
 

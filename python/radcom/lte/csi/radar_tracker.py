@@ -94,7 +94,7 @@ class RadarTracker:
         sums = np.cumsum(np.concatenate([bins[13:0:-1], bins, bins[-2:-15:-1]]))
         beside = np.maximum(sums[10:-17] - sums[:-27], sums[26:-1] - sums[16:-11]) / 5
         ratios = windows / (np.maximum(beside, usual) + 1e-30)
-        peaks = []
+        peaks: list[tuple[float, float]] = []
         while ratios[best := int(ratios.argmax())] > self._threshold and len(peaks) < 12:
             near = np.arange(max(best - 2, 0), min(best + 4, len(bins)))
             excess = np.maximum(bins[near] - beside[best] / 2, 0)

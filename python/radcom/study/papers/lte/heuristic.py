@@ -53,14 +53,14 @@ def figure_4(context: Context) -> Outcome:
             line(accuracies[style], "efgh"[style], f"K = {size}", within_db, found, n)
         accuracies[style].set(xlabel="δ (dB)", ylabel="Accuracy", title=label)
 
-    powers_db, over = np.arange(-20, 1, context.choose(5, 2)), []
+    powers_db, chances = np.arange(-20, 1, context.choose(5, 2)), []
     for style, order in enumerate((4, 16, 64)):
-        over.append(
+        chances.append(
             [lte.overestimation_probability(order, 10 ** (p / 10), 0.01) for p in powers_db]
         )
-        line(orders, "c", f"{order}-QAM", powers_db, over[-1], style)
+        line(orders, "c", f"{order}-QAM", powers_db, chances[-1], style)
     sinrs = 10 ** (np.arange(-5, 31, 5) / 10)
-    within = np.mean([lte.accuracy(5, 16, 0.9 / sinr, 0.1 / sinr) for sinr in sinrs])
+    within = float(np.mean([lte.accuracy(5, 16, 0.9 / sinr, 0.1 / sinr) for sinr in sinrs]))
 
     cdf.set(xlabel="D_max", ylabel="CDF", xscale="log", title="Dots are simulated")
     ratio.set(xlabel="D_max² over P_r + σ² (dB)", ylabel="CDF")
@@ -68,13 +68,16 @@ def figure_4(context: Context) -> Outcome:
     sizes.set(xlabel="Subcarriers in a block, K", ylabel="Probability of overestimating")
     for axes in (ratio, orders, accuracies[0]):
         axes.legend(fontsize="x-small")
-    means = np.mean(over, axis=1)
+    means = np.mean(chances, axis=1)
     comparisons = [
         Comparison(
             "Largest gap between theory and simulation", "very small", gap, gap < 3 / count**0.5
         ),
         Comparison(
-            "QPSK: least probability of overestimating", "0.9", min(over[0]), min(over[0]) >= 0.9
+            "QPSK: least probability of overestimating",
+            "0.9",
+            min(chances[0]),
+            min(chances[0]) >= 0.9,
         ),
         Comparison(
             "Its mean for 4, 16 and 64 points",
