@@ -87,6 +87,11 @@ class Monitor(ArraySink):
         return {"targets": list(map(_mean, hits)), "false_alarms": false_alarms, **measures}
 
 
+def monitor(config: Any, seed: int) -> Monitor:
+    """For a scheme whose config has ``pulse_samples`` and ``pri_samples``."""
+    return Monitor(Processing(config.pulse_samples, config.pri_samples, config.sample_rate), seed)
+
+
 def _is_near(found: Detection, target: Target, start: int, how: Processing) -> bool:
     range_m = target.range_at((start + how.samples / 2) / how.sample_rate)
     return bool(
