@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The THoRaCs link, as the file link and the command line see it."""
+
+from .._scheme import Baseline, Scheme
+from ..radar._frames import MAX_PACKET_BYTES
+from ..radar._monitor import monitor
+from .blocks import ReceiverBlock, TransmitterBlock
+from .config import Config
+from .receiver import DECODERS
+
+SCHEME = Scheme(
+    name="thoracs",
+    summary="OFDM inside a radar's FM noise pulses, which are designed as the data come.",
+    config=Config,
+    decoders=DECODERS,
+    baselines={"paper": Baseline("paper", knows_radar=False)},
+    packet_bytes=1150,  # With its pilots and header, 50 whole pulses of the default link.
+    max_packet_bytes=MAX_PACKET_BYTES,
+    snr_db=20.0,
+    radar=lambda _config: None,
+    transmitter=TransmitterBlock,
+    receiver=lambda config, decoder, _radar: ReceiverBlock(config, decoder=decoder),
+    peak=1.5,  # The modulus is 1, but a radio's filters ring where the phase moves fastest.
+    soft_bits=True,
+    radar_monitor=monitor,
+)
