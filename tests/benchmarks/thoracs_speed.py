@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Pulses per CPU second beside the paper's loop in NumPy, then the EVM and the receiver's samples.
+
+All threads' CPU time counts. The contenders take turns, and each reports its median.
+"""
+
+from functools import partial
+
+import numpy as np
+from gnuradio.radcom import _native, channel, thoracs
+from gnuradio.radcom.study.papers.thoracs.setting import evm_percent, symbols
+
+from benchmarks.cpm_speed import medians, streamed
+from benchmarks.ofdm_speed import cpu_rate
+from reference import thoracs as reference
+from support import noise
+
+PAPER_PRF = 25_000
+
+
+def main():
+    rng, sent = np.random.default_rng(0), symbols(0, 1000)
+    start = np.exp(2j * np.pi * rng.random((32, 600)))
+    contenders = {
+        "The paper's loop in NumPy": partial(
+            cpu_rate, 32, lambda: reference.design(sent[:32], start)
+        ),
+        "design, paper": partial(cpu_rate, 200, lambda: thoracs.design(sent[:200], method="paper")),
+        "design, fast": partial(cpu_rate, 1000, lambda: thoracs.design(sent)),
+    }
+    print(f"vector code: {_native.vector_target()}")
+    rates = medians(contenders, 5)
+    for name, rate in rates.items():
+        ratio, cores = rate / next(iter(rates.values())), PAPER_PRF / rate
+        print(f"{name:28}{rate:6.0f} per CPU second {ratio:5.1f} x, {cores:5.1f} cores at 25 kHz")
+
+    for size in (4, 16, 64):
+        sent = symbols(1, 20_000, size=size)
+        errors = thoracs.demodulate(thoracs.design(sent), 50) - sent
+        each = np.array(list(map(evm_percent, errors)))
+        print(
+            f"{size}-QAM, {len(each)} pulses: EVM {evm_percent(errors):.3f}%, median "
+            f"{np.median(each):.3f}%, worst {each.max():.1f}%, {np.sum(each > 0.1)} above 0.1%"
+        )
+
+    train = thoracs.transmit([rng.bytes(1150) for _ in range(6)])
+    inputs = {"ReceiverBlock": channel.loopback(train, channel.Config(20), 2e6)}
+    for name, samples in {**inputs, "The same on noise": noise(rng, 400_000)}.items():
+        print(f"{name:28}{streamed(thoracs.ReceiverBlock, samples) / 1e6:6.1f} MS per CPU second")
