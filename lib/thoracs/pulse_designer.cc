@@ -16,7 +16,7 @@ namespace
 
 //! Fitting has stalled if this many rounds leave more than this share of the error's energy.
 constexpr int patience = 32;
-constexpr float least_progress = 0.95f;
+constexpr float least_progress = 0.98f;
 
 struct embedding {
     const int* bins;
@@ -69,7 +69,8 @@ private:
     void fit(const embedding& data)
     {
         const design_schedule& schedule = d_owner.d_schedule;
-        float enough = 0, earlier = std::numeric_limits<float>::max();
+        // Momentum makes the error ripple, so progress is judged by the least so far.
+        float enough = 0, least = std::numeric_limits<float>::max(), earlier = least;
         for (int k = 0; k < data.count; ++k)
             enough += power(schedule.tolerance * data.targets[k]), d_held[k] = 0;
         for (int round = 0; round < schedule.fitting_rounds; ++round) {
@@ -84,12 +85,13 @@ private:
                 correct(data, k, held + momentum * (held - d_held[k]));
                 d_held[k] = held;
             }
+            least = std::min(least, error);
             const bool review = round % patience == 0;
             if (schedule.tolerance > 0 &&
-                (error <= enough || (review && error > least_progress * earlier)))
+                (error <= enough || (review && least > least_progress * earlier)))
                 return;
             if (review)
-                earlier = error;
+                earlier = least;
             extrapolate(d_now.data(), d_before.data(), momentum, d_length, d_ahead.data());
             project(d_ahead.data());
         }

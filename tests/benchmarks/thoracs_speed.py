@@ -18,6 +18,16 @@ from support import noise
 PAPER_PRF = 25_000
 
 
+def distortion(size, seed):
+    """Each pulse's EVM, and one that no design can go below."""
+    sent = symbols(seed, 5000, size=size)
+    pulses = thoracs.design(sent, seed=seed)
+    each = np.sqrt(np.mean(np.abs(thoracs.demodulate(pulses, 50) - sent) ** 2, axis=1))
+    floors, hard = np.zeros_like(each), each > 3e-3
+    floors[hard] = np.sqrt(reference.least_errors(sent[hard], pulses[hard]))
+    return each, floors
+
+
 def main():
     rng, sent = np.random.default_rng(0), symbols(0, 1000)
     start = np.exp(2j * np.pi * rng.random((32, 600)))
@@ -35,12 +45,11 @@ def main():
         print(f"{name:28}{rate:6.0f} per CPU second {ratio:5.1f} x, {cores:5.1f} cores at 25 kHz")
 
     for size in (4, 16, 64):
-        sent = symbols(1, 20_000, size=size)
-        errors = thoracs.demodulate(thoracs.design(sent), 50) - sent
-        each = np.array(list(map(evm_percent, errors)))
+        each, floors = np.concatenate([distortion(size, seed) for seed in range(10)], axis=1)
         print(
-            f"{size}-QAM, {len(each)} pulses: EVM {evm_percent(errors):.3f}%, median "
-            f"{np.median(each):.3f}%, worst {each.max():.1f}%, {np.sum(each > 0.1)} above 0.1%"
+            f"{size}-QAM, {len(each)} pulses: EVM {evm_percent(each):.3f}%, floor "
+            f"{evm_percent(floors):.3f}%, median {100 * np.median(each):.3f}%, worst "
+            f"{100 * each.max():.1f}%, {np.sum(each > 1e-3)} above 0.1%"
         )
 
     train = thoracs.transmit([rng.bytes(1150) for _ in range(6)])

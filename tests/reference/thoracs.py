@@ -35,6 +35,27 @@ def symbols(pulses, bins, band=200):
     return np.take_along_axis(spectra, np.broadcast_to(bins, (len(pulses), bins.shape[-1])), 1)
 
 
+def least_errors(sent, start, band=200, rounds=1000):
+    """For each row, a mean squared error that no pulse of modulus 1 or less can go below.
+
+    Any direction in the space of the symbols gives a bound: how far the wanted symbols lie along
+    it, less the furthest that a pulse can reach. The nearest such pulse gives the best direction.
+    """
+    length, count = start.shape[1], sent.shape[1]
+    bins = np.arange(count) - count // 2
+    weights, s, before = mask(band, length)[2 * bins], start, start
+    for k in range(rounds):
+        spectrum = np.fft.fft(s + k / (k + 3) * (s - before))
+        spectrum[:, bins] = weights * sent
+        b = np.fft.ifft(spectrum)
+        s, before = b / np.maximum(np.abs(b), 1), s
+    direction = np.zeros_like(s)
+    direction[:, bins] = missed = weights * sent - np.fft.fft(s)[:, bins]
+    reach = length * np.abs(np.fft.ifft(direction)).sum(axis=1)
+    beyond = np.maximum((missed.conj() * weights * sent).real.sum(axis=1) - reach, 0)
+    return beyond**2 / (np.sum(np.abs(weights * missed) ** 2, axis=1) + 1e-30) / count
+
+
 def wiener(pilot, heard):
     """(8)."""
     s = linalg.convolution_matrix(pilot, len(heard) - len(pilot) + 1)

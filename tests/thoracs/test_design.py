@@ -42,6 +42,14 @@ def test_the_fast_method_is_cleaner_and_leaves_the_radar_as_it_was():
     assert all(level < theirs[name] + 1 for name, level in radar_figures(fast).items())
 
 
+def test_symbols_that_no_pulse_can_hold_come_out_nearly_as_well_as_is_possible():
+    sent = symbols(0, 4)
+    sent[:, ::2] = sent[:, :1]
+    pulses = thoracs.design(sent)
+    floor = np.sqrt(reference.least_errors(sent, pulses).mean())
+    assert 0.02 < floor < evm(pulses, sent) < 1.1 * floor
+
+
 def test_150_subcarriers_are_distorted_unless_their_share_is_lower():
     sent = symbols(0, 100, 150)
     assert evm(thoracs.design(sent, method="paper"), sent) == pytest.approx(0.109, abs=0.012)

@@ -8,9 +8,14 @@ def run(name, tmp_path):
     return experiments()[f"thoracs-{name}"].run(Context(tmp_path / name))
 
 
-@pytest.mark.parametrize("name", ["fig-3", "fig-4-6", "gain"])
+@pytest.mark.parametrize("name", ["fig-3", "gain"])
 def test_the_papers_claims_hold(name, tmp_path):
     assert {each.agrees for each in run(name, tmp_path).comparisons} - {None} == {True}
+
+
+def test_a_cable_carries_the_papers_rates_without_error(tmp_path):
+    lines = [(x["bit_rate"], x["symbol_error_rate"]) for x in run("fig-4-6", tmp_path).table]
+    assert lines == [(2.5e6, 0), (5e6, 0), (7.5e6, 0)]
 
 
 def test_more_subcarriers_are_more_distorted(tmp_path, monkeypatch):

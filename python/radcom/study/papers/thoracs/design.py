@@ -4,6 +4,8 @@
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from .... import thoracs
 from ... import figures
 from ...experiment import Comparison, Context, Outcome
@@ -21,12 +23,15 @@ def _measure(
     made = thoracs.design(sent, seed=seed, method=method, share=share)
     points = thoracs.demodulate(made, subcarriers, share=share)
     config = setting.config("4qam", subcarriers=subcarriers, share=share)
+    each = [setting.evm_percent(errors) for errors in points - sent]
     return points, {
         "subcarriers": subcarriers,
         "method": method,
         "pulses": pulses,
         "share": thoracs.energy_share(config),
         "evm_percent": setting.evm_percent(points - sent),
+        "median_evm_percent": float(np.median(each)),
+        "worst_evm_percent": max(each),
         "subcarrier_gain_db": -setting.db(thoracs.noise_evm(config, 0) ** 2),
         **setting.radar_figures(made),
     }
@@ -51,13 +56,16 @@ def figures_1_and_2(context: Context) -> Outcome:
         # A few pulses in a thousand make nearly all of the EVM at N = 50.
         agrees = 2 / 3 < evm / theirs < 3 / 2 if method == "paper" else None
         name = f"EVM in % at N = {count}, `{method}`"
-        comparisons.append(Comparison(name, theirs, round(evm, 3), agrees, _sidelobes(line)))
+        spread = "median {median_evm_percent:.2g}, worst {worst_evm_percent:.3g}, ".format(**line)
+        note = spread + _sidelobes(line)
+        comparisons.append(Comparison(name, theirs, round(evm, 3), agrees, note))
     return Outcome(
         table,
         figure,
         comparisons,
         f"{pulses:,} pulses of 4-QAM at BT = 200. The paper gives no K, L or weights, so an EVM "
-        "agrees within a factor of 1.5. Sidelobes are the peak beyond 3/B, of one pulse and of "
+        "agrees within a factor of 1.5. The median and the worst are of single pulses. "
+        "Sidelobes are the peak beyond 3/B, of one pulse and of "
         "all summed. Out of band is the energy beyond ±B.",
     )
 
@@ -69,8 +77,8 @@ def share(context: Context) -> Outcome:
     figure = figures.new(9, 6)
     panels = {
         "evm_percent": "EVM of the design (%)",
-        "subcarrier_gain_db": "A subcarrier's SNR over the pulse's (dB)",
-        "summed_sidelobe_db": f"Peak sidelobe of {pulses:,} pulses (dB)",
+        "subcarrier_gain_db": "Subcarrier gain (dB)",
+        "summed_sidelobe_db": "Summed peak sidelobe (dB)",
         "out_of_band_db": "Energy beyond ±B (dB)",
     }
     for axes, (name, label) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):

@@ -108,7 +108,7 @@ def figures_4_to_6(context: Context) -> Outcome:
         setting.scatter(axes, points, f"{name}: EVM {evm:.1f}%")
         comparisons += [
             Comparison.within(f"{name}: Mbit/s", rate / 1e6, trial.config.bit_rate / 1e6, 1e-9),
-            Comparison(f"{name}: EVM in %", theirs, round(evm, 2), None, "simulated"),
+            Comparison.within(f"{name}: EVM in %", theirs, round(evm, 2), theirs / 5, "simulated"),
             Comparison(f"{name}: symbol error rate", 0, wrong, wrong == 0, "simulated"),
         ]
     figure.suptitle("Simulated cable at an SNR of 30 dB")
@@ -117,7 +117,8 @@ def figures_4_to_6(context: Context) -> Outcome:
         figure,
         comparisons,
         f"Simulated: {100 * frames:,} pulses with noise alone, at an SNR of 30 dB. The paper's EVM "
-        "is that of its instruments, which are not modelled. Both rates count pilots as data.",
+        "is that of its instruments, which are not modelled, and one within a fifth of it agrees. "
+        "Both rates count pilots as data.",
     )
 
 
@@ -138,8 +139,9 @@ def figures_8_to_10(context: Context) -> Outcome:
         evms = ", ".join(f"{found[key]['evm_percent']:.2f}" for key in order)
         rates = ", ".join(f"{found[key]['symbol_error_rate']:.2g}" for key in order)
         theirs = 1.8e-3 if name == "64qam" else 0
+        close = abs(found["paper"]["evm_percent"] / _PAPER[name][2] - 1) < 1 / 5
         comparisons += [
-            Comparison(f"{name}: EVM in %", _PAPER[name][2], evms, None, "simulated"),
+            Comparison(f"{name}: EVM in %", _PAPER[name][2], evms, close, "simulated"),
             Comparison(f"{name}: symbol error rate", theirs, rates, None, "simulated"),
         ]
     figure.suptitle("Simulated open air: the paper's receiver above, and tracking below")
@@ -147,9 +149,9 @@ def figures_8_to_10(context: Context) -> Outcome:
         table,
         figure,
         comparisons,
-        f"{_OPEN_AIR_NOTE} That is {_USUAL_DBC} dBc/Hz at 10 kHz. Ours are for `paper`, `tracking` "
-        f"and the genie, over {frames} frames of 100 pulses. The paper does not describe its "
-        "channel or its oscillators, and the EVM of its method follows the phase noise.",
+        f"{_OPEN_AIR_NOTE} That noise is {_USUAL_DBC} dBc/Hz at 10 kHz. Ours are for `paper`, "
+        f"`tracking` and the genie, over {frames} frames of 100 pulses. The paper does not "
+        "describe its channel or its oscillators, and the EVM of its method follows their noise.",
     )
 
 
