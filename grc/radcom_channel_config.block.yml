@@ -71,6 +71,11 @@ parameters:
   dtype: real
   default: '5'
   hide: ${ 'part' if fading == 'None' else 'none' }
+- id: matrix
+  label: MIMO matrix
+  dtype: raw
+  default: None
+  hide: part
 
 asserts:
 - ${ len(taps) > 0 }
@@ -79,19 +84,19 @@ asserts:
 
 value: >-
   ${ radcom.channel.Config(snr_db, radar, inr_db, taps, frequency_offset_hz, clock_offset_ppm,
-  signal_power, gain_db, dc, full_scale, adc_bits, seed, eval(fading), doppler_hz) }
+  signal_power, gain_db, dc, full_scale, adc_bits, seed, eval(fading), doppler_hz, matrix) }
 
 templates:
   imports: from gnuradio import radcom
   var_make: >-
     self.${id} = ${id} = radcom.channel.Config(${snr_db}, ${radar}, ${inr_db}, ${taps},
     ${frequency_offset_hz}, ${clock_offset_ppm}, ${signal_power}, ${gain_db}, ${dc},
-    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz})
+    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz}, ${matrix})
   callbacks:
   - >-
     self.set_${id}(radcom.channel.Config(${snr_db}, ${radar}, ${inr_db}, ${taps},
     ${frequency_offset_hz}, ${clock_offset_ppm}, ${signal_power}, ${gain_db}, ${dc},
-    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz}))
+    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz}, ${matrix}))
 
 documentation: |-
   What the simulated channel does, as a variable for Loopback Channel and Radio Transceiver.
@@ -102,7 +107,8 @@ documentation: |-
   Signal power: that of the input. This module's transmitters send 1.
   ADC full scale: I and Q clip at this. None for no clipping.
   ADC bits: None for no quantisation.
+  MIMO matrix: for a MIMO loopback, a row of gains for each output. None for Rayleigh gains.
 
-  All but the clock offset, the ADC, the fading and the seed can change while the flowgraph runs.
+  All but the clock offset, the ADC, the fading, the matrix and the seed can change while the flowgraph runs.
 
 file_format: 1

@@ -30,16 +30,21 @@ parameters:
   dtype: real
   default: '4'
   hide: part
+- id: antennas
+  label: Antennas (in, out)
+  dtype: raw
+  default: None
+  hide: ${ 'none' if antennas else 'part' }
 
 inputs:
 - domain: stream
   dtype: complex
-  multiplicity: ${ len(config.channels) if config else 1 }
+  multiplicity: ${ antennas[0] if antennas else len(config.channels) if config else 1 }
 
 outputs:
 - domain: stream
   dtype: complex
-  multiplicity: ${ len(config.channels) if config else 1 }
+  multiplicity: ${ antennas[1] if antennas else len(config.channels) if config else 1 }
 
 asserts:
 - ${ sample_rate > 0 }
@@ -49,7 +54,7 @@ templates:
   imports: from gnuradio import radcom
   make: >-
     radcom.radio.TransceiverBlock(${radio}, ${sample_rate}, ${channel}, ${real_time}, ${config},
-    ${peak})
+    ${peak}, ${antennas})
   callbacks:
   - set_channel(${channel})
   - set_config(${config})
@@ -64,5 +69,7 @@ documentation: |-
   Channel: a Channel Config, for the loopback.
   Real time: whether the loopback and recordings keep to the sample rate, as live plots need.
   Peak: the largest I or Q of the input. A real radio sends that at 0.8 of its full scale.
+  Antennas: a pair of counts makes the loopback a MIMO one. A real radio still uses its Config's
+  channels: further inputs are dropped, and further outputs give zeros.
 
 file_format: 1

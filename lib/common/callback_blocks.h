@@ -17,7 +17,9 @@ public:
     using sptr = std::shared_ptr<burst_transmitter>;
     using modulator = std::function<std::vector<gr_complex>(const std::vector<uint8_t>&)>;
 
-    static sptr make(const std::string& name, modulator modulate);
+    //! With several `streams`, `modulate` gives one after the other, and sets their level itself.
+    static sptr make(const std::string& name, modulator modulate, int streams = 1);
+    //! For a block of one stream.
     virtual void set_amplitude(float amplitude) = 0;
     virtual uint64_t dropped() const = 0;
 };

@@ -41,14 +41,17 @@ stream_processor::pdu to_pdu(const py::tuple& parts)
     return {parts[0].cast<std::string>(), parts[1].cast<int64_t>(), metadata, to_pmt(parts[3])};
 }
 
-burst_transmitter::sptr make_transmitter(const std::string& name, py::function modulate)
+burst_transmitter::sptr
+make_transmitter(const std::string& name, py::function modulate, int streams)
 {
     return burst_transmitter::make(
-        name, [call = shared(std::move(modulate))](const std::vector<uint8_t>& packet) {
+        name,
+        [call = shared(std::move(modulate))](const std::vector<uint8_t>& packet) {
             const py::gil_scoped_acquire locked;
             const py::bytes bytes(reinterpret_cast<const char*>(packet.data()), packet.size());
             return to_vector((*call)(bytes).cast<ndarray<gr_complex>>());
-        });
+        },
+        streams);
 }
 
 stream_processor::sptr make_processor(const std::string& name,
@@ -80,7 +83,8 @@ void bind(py::module& module)
 {
     py::class_<burst_transmitter, gr::block, gr::basic_block, burst_transmitter::sptr>(
         module, "BurstTransmitter")
-        .def(py::init(&make_transmitter))
+        .def(py::init(&make_transmitter), py::arg("name"), py::arg("modulate"),
+             py::arg("streams") = 1)
         .def("_set_amplitude", &burst_transmitter::set_amplitude)
         .def("_dropped", &burst_transmitter::dropped);
     py::class_<stream_processor, gr::block, gr::basic_block, stream_processor::sptr>(

@@ -44,6 +44,25 @@ class RadarMonitor(Protocol):
 
 
 @dataclass(frozen=True)
+class Antennas:
+    """What a scheme with several streams has to tell."""
+
+    #: From a config, the transmitter's outputs and the receiver's inputs.
+    streams: Callable[[Any], tuple[int, int]]
+    #: From a config and a count of channels, the config whose transmitter has so many outputs.
+    #: It warns of what is lost by that, or refuses.
+    sending_on: Callable[[Any, int], Any]
+    #: Likewise, the config whose receiver has so many inputs.
+    hearing_on: Callable[[Any, int], Any]
+
+
+def join(flowgraph: Any, source: Any, sink: Any, streams: int) -> None:
+    """Connects the first ``streams`` outputs of a block to the inputs of another."""
+    for index in range(streams):
+        flowgraph.connect((source, index), (sink, index))
+
+
+@dataclass(frozen=True)
 class Scheme:
     name: str
     summary: str
@@ -68,3 +87,9 @@ class Scheme:
     soft_bits: bool = False
     #: Where the transmitter is itself a radar: from a config and a seed, its radar's receiver.
     radar_monitor: Callable[[Any, int], RadarMonitor] | None = None
+    #: None for one stream each way.
+    antennas: Antennas | None = None
+
+    def streams(self, config: Any) -> tuple[int, int]:
+        """How many the transmitter sends, and the receiver hears."""
+        return self.antennas.streams(config) if self.antennas else (1, 1)

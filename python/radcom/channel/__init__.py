@@ -3,5 +3,13 @@
 
 from .config import Config
 from .loopback import LoopbackBlock, loopback
+from .mimo import MimoLoopbackBlock, mimo_loopback, mimo_matrix
 
-__all__ = ["Config", "LoopbackBlock", "loopback"]
+__all__ = [
+    "Config",
+    "LoopbackBlock",
+    "MimoLoopbackBlock",
+    "loopback",
+    "mimo_loopback",
+    "mimo_matrix",
+]

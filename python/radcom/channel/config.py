@@ -8,6 +8,8 @@ from .. import _checks
 from ..radar import PulseTrain
 from .fading import PROFILES
 
+MAX_ANTENNAS = 64
+
 
 @dataclass(frozen=True)
 class Config:
@@ -28,6 +30,8 @@ class Config:
         seed: For the noise and the fading.
         fading: ``epa``, ``eva`` or ``etu``, before ``taps``. The SNR is then a mean over time.
         doppler_hz: The fading's highest Doppler frequency. With 0 it stands still.
+        matrix: For the MIMO loopback alone, the gains as (outputs, inputs), which come first of
+            all. None for Rayleigh gains from the seed.
     """
 
     snr_db: float = 25.0
@@ -44,6 +48,7 @@ class Config:
     seed: int = 0
     fading: str | None = None
     doppler_hz: float = 5.0
+    matrix: Sequence[Sequence[complex]] | None = None
 
     def __post_init__(self) -> None:
         _checks.number("snr_db", self.snr_db, -60, 200)
@@ -68,6 +73,11 @@ class Config:
             dc=complex(_checks.complex_array("dc", self.dc, ())),
             seed=_checks.seed(self.seed),
         )
+        if self.matrix is not None:
+            matrix = _checks.complex_array("matrix", self.matrix, ("outputs", "inputs"))
+            if not matrix.any():
+                raise ValueError("matrix must have a gain that is not 0")
+            _checks.settle(self, matrix=tuple(map(tuple, matrix.tolist())))
         if self.full_scale is not None:
             _checks.positive("full_scale", self.full_scale)
         if self.adc_bits is not None:

@@ -87,13 +87,17 @@ def loopback(samples: ArrayLike, config: Config, sample_rate: float) -> ComplexA
     """
     block = LoopbackBlock(config, sample_rate)
     signal = _checks.complex_array("samples", samples, ("samples",), finite=False)
-    tail = len(config.taps) - 1 + (2 * _RESAMPLER_TAPS if config.clock_offset_ppm else 0)
-    tail += fading.length(config.fading, sample_rate) - 1 if config.fading else 0
-    source, sink = ArraySource(np.pad(signal, (0, tail))), ArraySink()
+    source, sink = ArraySource(np.pad(signal, (0, tail(config, sample_rate)))), ArraySink()
     flowgraph = gr.top_block()
     flowgraph.connect(source, block, sink)
     flowgraph.run()
     return sink.samples
+
+
+def tail(config: Config, sample_rate: float) -> int:
+    """The samples that the channel holds back."""
+    held = len(config.taps) - 1 + (2 * _RESAMPLER_TAPS if config.clock_offset_ppm else 0)
+    return held + (fading.length(config.fading, sample_rate) - 1 if config.fading else 0)
 
 
 def _to_the_last_sample(*stages: Any) -> None:

@@ -49,7 +49,11 @@ def options(*, transmits: bool, receives: bool) -> list[Option]:
             *sending * transmits,
             *hearing * receives,
             Option("bandwidth", quantity("Hz"), "Of the analogue filters."),
-            Option("channels", several(WHOLE), "Of the device or the recording. Default: 0."),
+            Option(
+                "channels",
+                several(WHOLE),
+                "Of the device or the recording. Default: 0, or all of a recording for an array.",
+            ),
             Option("clock_source", NAME, "Such as external."),
             Option("time_source", NAME, "Such as external."),
             Option("lead_time", quantity("s"), "How far ahead a start is timed. Default: 0.1s."),

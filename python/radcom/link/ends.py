@@ -10,11 +10,11 @@ from gnuradio import blocks, gr
 
 from .. import _checks, _running
 from .._files import FilePath
-from .._scheme import Scheme
+from .._scheme import Scheme, join
 from ..radar import GeneratorBlock, PulseTrain
 from ..radio import Config as RadioConfig
 from ..radio import SinkBlock, SourceBlock, Status
-from . import packets
+from . import antennas, packets
 from .blocks import FileSinkBlock, FileSourceBlock
 from .report import shortfall
 
@@ -29,8 +29,7 @@ class Sender:
     ``added`` is a radar to add to the samples, and how far above the signal it is in dB.
 
     Attributes:
-        output: The block that gives the samples to send.
-        peak: The largest I or Q of those.
+        peak: The largest I or Q of the samples to send.
     """
 
     def __init__(
@@ -50,17 +49,25 @@ class Sender:
         if rounds is not None:
             _checks.integer("rounds", rounds, 1, MAX_ROUNDS)
         self.source = FileSourceBlock(source, packet_bytes, rounds)
-        self.transmitter = self.output = scheme.transmitter(config)
+        self.transmitter = scheme.transmitter(config)
+        self._flowgraph = flowgraph
+        self._outputs = [(self.transmitter, index) for index in range(scheme.streams(config)[0])]
         self.peak = scheme.peak
         flowgraph.connect(self.source, self.transmitter)
         if added:
             amplitude = 10 ** (_checks.number("radar_db", added[1], -100, 100) / 20)
-            self.output = blocks.add_cc()
-            self.output.set_output_multiple(1)
             self.peak += 1.2 * amplitude  # A pulse's edges ring.
-            flowgraph.connect(self.transmitter, self.output)
             radar = GeneratorBlock(added[0], config.sample_rate, amplitude)
-            flowgraph.connect(radar, (self.output, 1))
+            for index, output in enumerate(self._outputs):
+                total = blocks.add_cc()
+                total.set_output_multiple(1)
+                flowgraph.connect(output, total)
+                flowgraph.connect(radar, (total, 1))
+                self._outputs[index] = (total, 0)
+
+    def feed(self, radio: Any) -> None:
+        for index, output in enumerate(self._outputs):
+            self._flowgraph.connect(output, (radio, index))
 
 
 @dataclass(frozen=True)
@@ -85,12 +92,16 @@ class Transmission(gr.top_block):
         rounds: int | None,
         packet_bytes: int,
         added: tuple[PulseTrain, float] | None,
+        channels_listed: bool = False,
     ) -> None:
         super().__init__("radcom_transmit")
+        config, radio_config = antennas.fit(
+            scheme, config, radio, radio_config, "tx", channels_listed
+        )
         sender = Sender(self, scheme, config, source, packet_bytes, rounds, added)
         self._source, self._rounds = sender.source, rounds or 0
         self._radio = SinkBlock(radio, config.sample_rate, radio_config, sender.peak)
-        self.connect(sender.output, self._radio)
+        sender.feed(self._radio)
 
     def carry(self, progress: Progress) -> None:
         total = self._rounds * self._source._packets.per_round
@@ -127,12 +138,16 @@ class Reception(gr.top_block):
         *,
         decoder: str,
         radar: PulseTrain | None,
+        channels_listed: bool = False,
     ) -> None:
         super().__init__("radcom_receive")
+        config, radio_config = antennas.fit(
+            scheme, config, radio, radio_config, "rx", channels_listed
+        )
         receiver = scheme.receiver(config, decoder, radar)
         self._sink = FileSinkBlock(output, quiet=True)
         self._radio = SourceBlock(radio, config.sample_rate, radio_config, real_time=False)
-        self.connect(self._radio, receiver)
+        join(self, self._radio, receiver, scheme.streams(config)[1])
         self.msg_connect(receiver, "packets", self._sink, "packets")
 
     def carry(self, progress: Progress, out_of_time: Callable[[], bool]) -> None:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One file through one running flowgraph."""
 
+import mmap
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,11 @@ from .. import _checks, _running, channel
 from .._coded import with_code
 from .._files import FilePath
 from .._registry import SCHEMES
-from .._scheme import Scheme
+from .._scheme import Scheme, join
 from ..radio import Config as RadioConfig
 from ..radio import TransceiverBlock
 from ..radio.address import Address
+from . import antennas
 from .blocks import FileSinkBlock
 from .ends import MAX_ROUNDS, Progress, Sender
 from .meter import GenieMeter
@@ -45,26 +47,40 @@ class Session(gr.top_block):
         compare: bool,
         radio_config: RadioConfig | None = None,
         add_radar: bool = False,
+        channels_listed: bool = False,
     ) -> None:
         super().__init__("radcom_link")
         _checks.instance("channel_config", path, channel.Config)
         self.address = Address.parse(radio)
+        config, radio_config = antennas.fit(
+            scheme, config, radio, radio_config, "tx rx", channels_listed
+        )
+        self._streams = scheme.streams(config)
         self._rounds = _checks.integer("rounds", rounds, 1, MAX_ROUNDS)
         # The simulated channel adds the radar itself.
         adds = add_radar and self.address.is_hardware
         added = (path.radar, path.inr_db - path.snr_db) if adds and path.radar else None
         sender = Sender(self, scheme, config, source, packet_bytes, self._rounds, added)
         self._source = sender.source
+        if scheme.antennas and not self.address.is_hardware:
+            # What waits in this buffer is still sent once the file is whole, and here that is slow.
+            self._source.set_max_output_buffer(mmap.PAGESIZE)
         self.sample_rate, self.decoder = config.sample_rate, decoder
         self.receiver = scheme.receiver(config, decoder, path.radar)
         self._sink = FileSinkBlock(output, quiet=True)
         self.monitor = scheme.radar_monitor(config, path.seed) if scheme.radar_monitor else None
         if self.monitor:
-            self.connect(sender.transmitter, self.monitor)
+            join(self, sender.transmitter, self.monitor, self._streams[0])
         self.radio = TransceiverBlock(
-            radio, config.sample_rate, path, False, radio_config, sender.peak
+            radio,
+            config.sample_rate,
+            path,
+            False,
+            radio_config,
+            sender.peak,
+            self._streams if scheme.antennas else None,
         )
-        self.connect(sender.output, self.radio)
+        sender.feed(self.radio)
         self.msg_connect(self.receiver, "packets", self._sink, "packets")
 
         self._meter = self._measure(self.receiver, config)
@@ -79,7 +95,7 @@ class Session(gr.top_block):
 
     def _measure(self, receiver: Any, config: Any) -> GenieMeter:
         meter = GenieMeter(self._source._packets, config.bits_per_symbol)
-        self.connect(self.radio, receiver)
+        join(self, self.radio, receiver, self._streams[1])
         self.msg_connect(receiver, "packets", meter, "packets")
         return meter
 

@@ -8,7 +8,9 @@ from gnuradio import blocks, gr
 
 from .. import _checks
 from ..channel import Config as ChannelConfig
-from ..channel import LoopbackBlock
+from ..channel import LoopbackBlock, MimoLoopbackBlock
+from ..channel.config import MAX_ANTENNAS
+from ..channel.mimo import own_noise
 from . import files, hardware
 from .address import Address
 from .cable import CableSink, CableSource
@@ -20,18 +22,19 @@ class _Radio(gr.hier_block2):
     """Has one ``complex64`` stream for each of the config's channels."""
 
     def __init__(
-        self, name: str, radio: str, sample_rate: float, config: Config | None, sides: str
+        self,
+        name: str,
+        radio: str,
+        sample_rate: float,
+        config: Config | None,
+        sides: str,
+        ports: tuple[int, int] | None = None,
     ) -> None:
         address = Address.parse(radio)
         config = checked(address, config)
         count = len(config.channels)
-        super().__init__(
-            name,
-            *(
-                gr.io_signature(ports, ports, gr.sizeof_gr_complex)
-                for ports in (count * ("tx" in sides), count * ("rx" in sides))
-            ),
-        )
+        ports = ports or (count * ("tx" in sides), count * ("rx" in sides))
+        super().__init__(name, *(gr.io_signature(n, n, gr.sizeof_gr_complex) for n in ports))
         self._address, self._config = address, config
         self._sample_rate = self._device_rate = _checks.positive("sample_rate", sample_rate)
         self._ports = [(self, index) for index in range(count)]
@@ -81,7 +84,9 @@ class _Radio(gr.hier_block2):
 
     def _record(self, inputs: list[Any]) -> None:
         rate = self._device_rate = self._config.device_rate or self._sample_rate
-        recorder = files.Recorder(self._address.target, rate, self._config)
+        recorder = files.Recorder(
+            self._address.target, rate, replace(self._config, channels=range(len(inputs)))
+        )
         for index, source in enumerate(inputs):
             self.connect(source, *resampler(self._sample_rate, rate), (recorder, index))
         self._fallible.append(recorder)
@@ -162,6 +167,9 @@ class TransceiverBlock(_Radio):
 
     The output ends soon after the input does. ``file:`` is the loopback, with its output recorded
     too. The arguments are those of `SinkBlock` and `SourceBlock`.
+
+    ``antennas`` sets the numbers of inputs and outputs, and makes the loopback a MIMO one. A real
+    radio still uses its config's channels: further inputs are dropped, and outputs give zeros.
     """
 
     def __init__(
@@ -172,23 +180,64 @@ class TransceiverBlock(_Radio):
         real_time: bool = True,
         config: Config | None = None,
         peak: float = 4.0,
+        antennas: tuple[int, int] | None = None,
     ) -> None:
-        super().__init__("radcom_transceiver", radio, sample_rate, config, "tx rx")
+        antennas = None if antennas is None else _checked_antennas(antennas)
+        super().__init__("radcom_transceiver", radio, sample_rate, config, "tx rx", antennas)
+        self._mimo: MimoLoopbackBlock | None = None
         peak = _checks.positive("peak", peak)
         if self._address.is_hardware:
+            if antennas:
+                self._end_spare_ports(*antennas)
             self._open(True, False, peak=peak)
             self._streams[1].end_after(self._streams[0])
             return
-        self._simulate(self._ports, channel, real_time)
+        if antennas:
+            heard = self._mix(channel, real_time, *antennas)
+        else:
+            self._simulate(self._ports, channel, real_time)
+            heard = self._loopbacks
         if self._address.kind == "file":
-            self._record(self._loopbacks)
+            self._record(heard)
 
     def set_channel(self, channel: ChannelConfig | None) -> None:
         """Changes the loopback while it runs."""
         self._set_channel(channel)
+        if self._mimo:
+            self._mimo.set_config(_or_default(channel))
+
+    def _mix(
+        self, channel: ChannelConfig | None, real_time: bool, inputs: int, outputs: int
+    ) -> list[Any]:
+        mimo = self._mimo = MimoLoopbackBlock(
+            _or_default(channel), self._sample_rate, inputs, outputs
+        )
+        for index in range(inputs):
+            self.connect((self, index), *self._pace(real_time and index == 0), (mimo, index))
+        for index in range(outputs):
+            self.connect((mimo, index), (self, index))
+        return [(mimo, index) for index in range(outputs)]
+
+    def _end_spare_ports(self, inputs: int, outputs: int) -> None:
+        used = _checks.integer("the number of channels", len(self._ports), 1, min(inputs, outputs))
+        for index in range(used, inputs):
+            self.connect((self, index), blocks.null_sink(gr.sizeof_gr_complex))
+        for index in range(used, outputs):
+            self.connect(blocks.null_source(gr.sizeof_gr_complex), (self, index))
+
+
+def _checked_antennas(antennas: Any) -> tuple[int, int]:
+    if not isinstance(antennas, tuple | list) or len(antennas) != 2:
+        raise ValueError(f"antennas must be a pair (inputs, outputs), not {antennas!r}")
+    inputs, outputs = (_checks.integer("antennas", count, 1, MAX_ANTENNAS) for count in antennas)
+    return inputs, outputs
+
+
+def _or_default(channel: ChannelConfig | None) -> ChannelConfig:
+    return (
+        ChannelConfig() if channel is None else _checks.instance("channel", channel, ChannelConfig)
+    )
 
 
 def _own_noise(channel: ChannelConfig | None, index: int) -> ChannelConfig:
-    channel = ChannelConfig() if channel is None else channel
-    _checks.instance("channel", channel, ChannelConfig)
-    return replace(channel, seed=channel.seed ^ (index << 40))
+    return own_noise(_or_default(channel), index)

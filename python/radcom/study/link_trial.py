@@ -11,7 +11,7 @@ from gnuradio import blocks, gr
 from .. import _checks, _running, channel
 from .._coded import with_code
 from .._registry import SCHEMES
-from .._scheme import Scheme
+from .._scheme import Scheme, join
 from .._streams import MessageSink, pdu_bytes
 from ..radar import PulseTrain
 from .tally import Errors
@@ -44,8 +44,14 @@ class Link:
         )
         _checks.integer("packet_bytes", self.packet_bytes, 1, scheme.max_packet_bytes)
         # Blocks refuse more than configs can, and should do so before any time is spent.
-        channel.LoopbackBlock(self.path, self.config.sample_rate)
+        self.loopback(self.path)
         self.receiver()
+
+    def loopback(self, path: channel.Config) -> Any:
+        rate, scheme = self.config.sample_rate, self.coded
+        if scheme.antennas:
+            return channel.MimoLoopbackBlock(path, rate, *scheme.streams(self.config))
+        return channel.LoopbackBlock(path, rate)
 
     def receiver(self) -> Any:
         scheme = self.coded
@@ -75,12 +81,14 @@ def trial(link: Link, rng: np.random.Generator, count: int) -> dict[str, Errors]
         blocks.vector_source_b(list(stream)),
         blocks.stream_to_tagged_stream(1, 1, link.packet_bytes, "packet_len"),
         link.coded.transmitter(link.config),
-        channel.LoopbackBlock(path, link.config.sample_rate),
-        link.receiver(),
     ]
+    loopback, receiver = link.loopback(path), link.receiver()
     flowgraph, sink = gr.top_block(), MessageSink("genie_counter", "packets", compare)
     flowgraph.connect(*chain)
-    flowgraph.msg_connect(chain[-1], "packets", sink, "packets")
+    sends, hears = link.coded.streams(link.config)
+    join(flowgraph, chain[-1], loopback, sends)
+    join(flowgraph, loopback, receiver, hears)
+    flowgraph.msg_connect(receiver, "packets", sink, "packets")
     with on_one_core():
         _running.run(flowgraph, [sink], lambda: None)
 

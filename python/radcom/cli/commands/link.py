@@ -61,6 +61,7 @@ def _run(scheme: Scheme, config: Any, values: Values) -> int:
             compare=not values["no_compare"],
             radio_config=radio_options.config(values),
             add_radar=values["add_radar"],
+            channels_listed=values["channels"] is not None,
         )
     radio_options.warn_of_lowest_gain(address, values)
     simulated = [o.flag for o in channel_options.options(0) if values[o.name] is not None]

@@ -46,6 +46,7 @@ def _run(scheme: Scheme, config: Any, values: Values) -> int:
             radio_options.config(values),
             decoder=values["decoder"],
             radar=radar_options.train(values, scheme.radar(config)),
+            channels_listed=values["channels"] is not None,
         )
         end, unit = time.monotonic() + timeout, "packets" if address.is_hardware else "samples"
         try:

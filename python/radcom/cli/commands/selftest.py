@@ -2,7 +2,7 @@
 """``radcom selftest``: a radio, with a cable from its transmitter to its receiver."""
 
 import tempfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -79,6 +79,8 @@ def _carry(scheme: Scheme, values: Values, config: radio.Config) -> dict[str, An
     content = np.random.default_rng(values["seed"]).bytes(_PACKETS * scheme.packet_bytes)
     with tempfile.TemporaryDirectory() as folder:
         try:
+            # A scheme of one stream takes the first of the channels.
+            config = config if scheme.antennas else replace(config, channels=config.channels[:1])
             report = link.transfer(
                 scheme.name,
                 content,

@@ -61,6 +61,7 @@ def _run(scheme: Scheme, config: Any, values: Values) -> int:
             rounds=rounds,
             packet_bytes=values["packet_bytes"],
             added=added,
+            channels_listed=values["channels"] is not None,
         )
         radio_options.warn_of_lowest_gain(address, values)
         with output.interruptible() as interrupted, output.progress_bar("packets") as progress:
