@@ -1,0 +1,97 @@
+id: radcom_majorcom_config
+label: MAJoRCom Config
+category: '[RadCom]/MAJoRCom'
+flags: [python, show_id]
+
+parameters:
+- id: carriers
+  label: Carriers M
+  dtype: int
+  default: '16'
+- id: active
+  label: Active carriers K
+  dtype: int
+  default: '2'
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '4'
+- id: receive_antennas
+  label: Receive antennas
+  dtype: int
+  default: '4'
+- id: split
+  label: Split
+  dtype: raw
+  default: None
+  hide: part
+- id: codebook
+  label: Codebook file
+  dtype: file_open
+  default: ''
+  hide: part
+- id: beam_deg
+  label: Beam (degrees)
+  dtype: real
+  default: '20'
+- id: spacing
+  label: Spacing (wavelengths)
+  dtype: real
+  default: '0.5'
+  hide: part
+- id: carrier_hz
+  label: Carrier (Hz)
+  dtype: real
+  default: 2.4e9
+  hide: part
+- id: cycles
+  label: Cycles
+  dtype: int
+  default: '1'
+  hide: part
+- id: pri_samples
+  label: PRI (samples)
+  dtype: raw
+  default: None
+  hide: part
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+
+asserts:
+- ${ 4 <= carriers <= 256 }
+- ${ 1 <= active <= min(antennas, carriers // 2) }
+- ${ 1 <= antennas <= 64 }
+- ${ 1 <= receive_antennas <= 64 }
+- ${ -90 <= beam_deg <= 90 }
+- ${ sample_rate > 0 }
+
+value: >-
+  ${ radcom.majorcom.Config(carriers, active, antennas, receive_antennas, split, codebook, beam_deg,
+  spacing, carrier_hz, cycles, pri_samples, sample_rate) }
+
+templates:
+  imports: from gnuradio import radcom
+  var_make: >-
+    self.${id} = ${id} = radcom.majorcom.Config(${carriers}, ${active}, ${antennas},
+    ${receive_antennas}, ${split}, ${codebook}, ${beam_deg}, ${spacing}, ${carrier_hz}, ${cycles},
+    ${pri_samples}, ${sample_rate})
+  callbacks:
+  - >-
+    self.set_${id}(radcom.majorcom.Config(${carriers}, ${active}, ${antennas}, ${receive_antennas},
+    ${split}, ${codebook}, ${beam_deg}, ${spacing}, ${carrier_hz}, ${cycles}, ${pri_samples},
+    ${sample_rate}))
+
+documentation: |-
+  What both ends of a MAJoRCom link agree on, as a variable.
+
+  Carriers: they lie evenly about 0 Hz, and fill half of the sampled band.
+  Active carriers: those in each pulse.
+  Split: the antennas on each active carrier, such as (3, 1). None is as even as can be.
+  Codebook file: the antenna allocations to use, from majorcom.save_codebook. Empty for all.
+  Carrier: the band's centre, for the beam and the radar. It tunes no radio.
+  Cycles: a pulse is 2 x carriers x cycles samples long.
+  PRI: None for three pulses' length.
+
+file_format: 1

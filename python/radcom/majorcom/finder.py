@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds a frame by the carriers that its pilots hop through, which needs no channel."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._checks import ComplexArray
+from ..radar._finder import MAX_OFFSET
+from ..radar._history import History, Waiting
+from .config import Config
+from .pilots import SYNC_PILOTS, carrier_sets, pilots
+
+#: In standard deviations of the score on noise.
+_THRESHOLD = 6.0
+
+
+class Streams:
+    """A `History` for each receive antenna."""
+
+    def __init__(self, count: int) -> None:
+        self.rows = [History(hold_ends=True) for _ in range(count)]
+
+    def wait(self, start: int, count: int) -> Waiting[ComplexArray]:
+        yield from self.rows[0].wait(start, count)
+        return np.array([row.read(start, count) for row in self.rows])
+
+
+class Sighting(NamedTuple):
+    #: Which of the finder's configs was sent.
+    mode: int
+    #: Within a quarter of a pulse.
+    start: int
+    #: In cycles a sample.
+    frequency: float
+
+
+class Finder:
+    """Adds up the share of the power that lies on the pilots' carriers, for each delay and offset.
+
+    Args:
+        modes: What may be sent. They differ only in their antennas and words.
+    """
+
+    def __init__(self, modes: Sequence[Config]) -> None:
+        from scipy import fft  # Slow to import.
+
+        config, self._fft = modes[0], fft
+        self._length, self._hop = config.pulse_samples, config.pulse_samples // 2
+        size = 2 * self._length
+        self._reach = int(np.ceil(MAX_OFFSET * size))
+        bins = np.rint(config._offsets * size).astype(int)
+        self._band = np.arange(bins[0] - self._reach, bins[-1] + self._reach + 1)
+        self._rows = np.rint(np.arange(SYNC_PILOTS) * config.period / self._hop).astype(int)
+        splits = [mode.mapper.split for mode in modes]
+        sets = [carrier_sets(pilots(config.carriers, s)[:SYNC_PILOTS], s) for s in splits]
+        self._columns = [bins[each] - bins[0] for each in sets]
+        #: The starts that one look tries, in hops.
+        self._starts = int(self._rows[-1])
+        #: The spectra of the last look, of which the next can use half, and their first's position.
+        self._shares, self._first = np.empty((0, len(self._band)), np.float32), 0
+        self._live = 1
+
+    def search(self, streams: Streams, position: int) -> Waiting[tuple[Sighting | None, int]]:
+        """Looks at one window. Returns what may be a frame, and where to go on if it is not."""
+        yield from self._measure(streams, position)
+        windows = sliding_window_view(self._shares, (self._starts, 2 * self._reach + 1))
+        scores = np.array([self._scores(windows, columns) for columns in self._columns])
+        mode, start, shift = map(int, np.unravel_index(scores.argmax(), scores.shape))
+        # A peak at the window's end may still be rising. The next window starts before it.
+        sure = self._starts - 3
+        onward = position + sure * self._hop
+        if scores[mode, start, shift] < _THRESHOLD or start > sure:
+            return None, onward
+        frequency = (shift - self._reach) / (2 * self._length)
+        return Sighting(mode, position + start * self._hop, frequency), onward
+
+    def _scores(self, windows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        shares = windows[self._rows[:, None], columns].sum(axis=(0, 1)) / SYNC_PILOTS
+        # On noise, a pulse's share has a beta distribution. The spectra have two bins a cell.
+        cells = len(self._band) / 2
+        mean = columns.shape[1] / cells
+        spread = np.sqrt(mean * (1 - mean) / (cells * self._live + 1) / SYNC_PILOTS)
+        return (2 * shares - mean) / spread
+
+    def _measure(self, streams: Streams, position: int) -> Waiting[None]:
+        skipped, off_grid = divmod(position - self._first, self._hop)
+        kept = self._shares[:0] if off_grid or skipped < 0 else self._shares[skipped:]
+        count = 2 * self._starts - len(kept)
+        samples = yield from streams.wait(position + len(kept) * self._hop, (count + 1) * self._hop)
+        samples -= samples.mean(axis=1, keepdims=True)
+        pieces = sliding_window_view(samples, self._length, axis=1)[:, :: self._hop]
+        spectra = self._fft.fft(pieces, 2 * self._length).take(self._band, axis=2)
+        power = (np.square(spectra.real) + np.square(spectra.imag)).sum(axis=0)
+        # The floor keeps the little that removing the mean leaves in silence from counting.
+        totals = power.sum(axis=1, keepdims=True)
+        shares = power / (totals + np.float32(0.1) * totals.mean() + np.float32(1e-36))
+        self._shares, self._first = np.vstack([kept, shares * np.float32(1.1)]), position
+        self._live = max(int(samples.any(axis=1).sum()), 1)

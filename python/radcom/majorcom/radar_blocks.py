@@ -1,0 +1,171 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The radar beside a running link: it reads the transmitter's streams, and simulates the echoes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, astuple
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import ComplexArray
+from .._native.streams import StreamProcessor
+from ..radar._history import History
+from . import caesar
+from .caesar import Target
+from .config import Config, checked, narrowed
+from .ranking import Integers
+
+_PULSES = 32
+#: The report covers the first maps, so that it does not depend on when the link stops.
+_MAPS = 4
+#: Range and speed as shares of the grid's, and the angle as one of the beam's half width.
+_SCENE = ((0.2, 0.55, -0.3), (0.45, -0.3, 0.2), (0.8, 0.2, 0.4))
+
+
+class _Runs:
+    """Cuts the transmitter's streams into runs of pulses, and reads their words."""
+
+    def __init__(self, config: Config, pulses: int, interval: int) -> None:
+        self._config, self._size, self._interval = config, pulses * config.period, interval
+        self._streams, self._start = [History() for _ in range(config.antennas)], 0
+
+    def push(self, pieces: Sequence[ComplexArray]) -> list[tuple[int, Integers, Config]]:
+        """For each whole run: its start, its words, and the config of the antennas that sent."""
+        config, runs = self._config, []
+        for stream, piece in zip(self._streams, pieces, strict=True):
+            stream.append(piece)
+        while self._start + self._size <= self._streams[0].end:
+            rows = np.array([stream.read(self._start, self._size) for stream in self._streams])
+            pulses = rows[rows.any(axis=1)].reshape(-1, self._size // config.period, config.period)
+            if len(pulses):
+                turns = np.angle(pulses[..., 1] * pulses[..., 0].conj()).T / (2 * np.pi)
+                words = np.abs(turns[..., None] - config._offsets).argmin(axis=2)
+                sent = config if len(pulses) == len(rows) else narrowed(config, len(pulses))
+                runs.append((self._start, words, sent))
+            self._start += self._interval * self._size
+        for stream in self._streams:
+            stream.forget_before(self._start)
+        return runs
+
+
+class RadarBlock(StreamProcessor):
+    """`echoes` and `find_targets` for the pulses of a `TransmitterBlock`, whose outputs it takes.
+
+    It looks at ``pulses`` pulses, about every ``interval_s`` of the stream, and gives a PDU of
+    ``float32`` on two ports. ``targets`` has the four fields of one `Target` after the other.
+    ``map`` is for a `radar.DisplayBlock`: the targets, on what they leave unexplained.
+    """
+
+    def __init__(
+        self,
+        config: Config | None = None,
+        targets: Iterable[Target | Sequence[float]] = (),
+        pulses: int = _PULSES,
+        interval_s: float = 0.25,
+        seed: int = 0,
+    ) -> None:
+        config = checked(config)
+        pulses = _checks.integer("pulses", pulses, 2, caesar.MAX_PULSES)
+        samples = _checks.number("interval_s", interval_s, 0, 1e6) * config.sample_rate
+        interval = max(round(samples / (pulses * config.period)), 1)
+        looks = _Looks(_Runs(config, pulses, interval), _checks.seed(seed))
+        ports = ["targets", "map"]
+        super().__init__(
+            "majorcom_radar", looks.push, config.sample_rate, config.antennas, ports=ports
+        )
+        self._looks = looks
+        self.set_targets(targets)
+
+    def set_targets(self, targets: Iterable[Target | Sequence[float]]) -> None:
+        """Takes effect from the next look."""
+        self._looks.targets = caesar.checked_targets(targets)
+
+
+class _Looks:
+    def __init__(self, runs: _Runs, seed: int) -> None:
+        self._runs, self._rng = runs, np.random.default_rng(seed)
+        self.targets: list[Target] = []
+
+    def push(self, *arguments: Any) -> list[Any]:
+        pdus: list[Any] = []
+        for start, words, config in self._runs.push(arguments[:-1]):
+            heard = caesar.echoes(words, self.targets, config, int(self._rng.integers(2**63)))
+            search = caesar.Search(words, config, on_grid=False)
+            found = search.run(heard, None)
+            image = search.power(search.rest)
+            for target in found:
+                alone = search.power(caesar.echoes(words, [target], config, None))
+                image += alone * (alone > alone.max() / 2)  # The main lobe, without its sidelobes.
+            rows = np.array([astuple(target) for target in found]).reshape(-1, 4)
+            axes = {"range_m": search.range_m, "speed_mps": search.speed_mps}
+            fields = {"start": start, **axes, "detections": rows[:, [0, 1, 3]].ravel()}
+            pdus.append(("targets", start, {"start": start}, rows.ravel()))
+            pdus.append(("map", start, fields, image.ravel()))
+        return pdus
+
+
+class Monitor(StreamProcessor):
+    """The radar side of ``radcom link``: its first pulses, sent at three simulated targets."""
+
+    def __init__(self, config: Config, seed: int) -> None:
+        runs = _Runs(config, _PULSES, 1)
+        kept: list[Integers] = []
+
+        def keep(*arguments: Any) -> list[Any]:
+            if len(kept) < _MAPS:
+                kept.extend(words for _, words, _ in runs.push(arguments[:-1]))
+            return []
+
+        super().__init__("majorcom_monitor", keep, config.sample_rate, config.antennas)
+        self._config, self._seed, self._kept = config, seed, kept
+
+    def figures(self) -> dict[str, Any]:
+        config, runs = self._config, self._kept[:_MAPS]
+        ranges, speeds = caesar.radar_grid(config, _PULSES)
+        angles = np.clip(config.beam_deg + np.array(_SCENE)[:, 2] * 90 / config.antennas, -90, 90)
+        targets = [
+            Target(float(far * ranges[-1]), float(fast * speeds[-1]), float(angle), 10.0)
+            for (far, fast, _), angle in zip(_SCENE, angles, strict=True)
+        ]
+        hits: list[list[tuple[float, ...]]] = [[] for _ in targets]
+        false_alarms = 0
+        for index, words in enumerate(runs):
+            heard = caesar.echoes(words, targets, config, self._seed ^ index)
+            for each in caesar.find_targets(heard, words, config, on_grid=False):
+                near = [
+                    own
+                    for target, own in zip(targets, hits, strict=True)
+                    if abs(each.range_m - target.range_m) < ranges[1] / 2
+                    and abs(each.speed_mps - target.speed_mps) < (speeds[1] - speeds[0]) / 2
+                ]
+                if near and len(near[0]) <= index:
+                    near[0].append(astuple(each))
+                else:
+                    false_alarms += 1
+        return {
+            "maps": len(runs),
+            "pulses_per_map": _PULSES,
+            "targets": [asdict(target) for target in targets],
+            "found": [
+                {
+                    "maps": len(own),
+                    **(asdict(Target(*np.mean(own, axis=0).tolist())) if own else {}),
+                }
+                for own in hits
+            ],
+            "false_alarms": false_alarms,
+        }
+
+    def summary(self) -> str:
+        figures = self.figures()
+        lines = [f"The same pulses as a radar, on simulated targets ({_PULSES} a map):"]
+        for target, found in zip(figures["targets"], figures["found"], strict=True):
+            where = f", at {self._place(found)}" if found["maps"] else ""
+            maps = f"{found['maps']} of {figures['maps']} maps"
+            lines.append(f"  {self._place(target):30}found in {maps}{where}")
+        return "\n".join([*lines, f"  false alarms: {figures['false_alarms']}"])
+
+    def _place(self, target: dict[str, Any]) -> str:
+        angle = f", {target['angle_deg']:.1f} deg" * (self._config.antennas > 1)
+        return f"{target['range_m']:.0f} m, {target['speed_mps']:+.0f} m/s{angle}"

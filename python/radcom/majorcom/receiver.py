@@ -1,0 +1,195 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From the receive antennas' samples to packets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import ComplexArray
+from ..radar._frames import Bits, FrameFormat, Header
+from ..radar._history import Waiting
+from .config import FALLBACKS, Config, checked, narrowed
+from .decoder import Decoder
+from .finder import Finder, Sighting, Streams
+from .pilots import shifts
+from .ranking import Integers
+from .recovery import Complexes, energy, pick
+from .tracker import Tracker, estimate_channel
+
+#: Pulses are decoded in groups, each no longer than what went before, up to this many samples.
+_GROUP_SAMPLES, _MIN_GROUP = 8192, 8
+#: A group whose gain is below this was not where the tracker expected it.
+_LOST = 0.6
+#: So many decoded pulses in a row that are the first pilots are taken for a new frame.
+_ECHO = 12
+_PIECE = 1 << 16
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One frame whose header was read.
+
+    Attributes:
+        payload: As decoded. It may hold errors.
+        counter: The transmitter's count of frames, modulo 4096.
+        start: Where its first pulse starts, in samples and fractions of one.
+        frequency_offset_hz: How much higher the transmitter's carrier is.
+        snr_db: Signal over noise in each sample of a pulse, as a mean over the receive antennas.
+        antennas: How many sent it: fewer than the config's, if the transmitter fell back.
+        words: (pulses, antennas): each antenna's carrier, after the pilots.
+        channel: (carriers, receivers, antennas), with the weights in it.
+        symbols: For each carrier in use in each pulse, its gain over what was expected: near 1.
+        raw_symbols: Its amplitude at the first receive antenna, at unit mean power.
+    """
+
+    payload: bytes = field(repr=False)
+    counter: int
+    start: float
+    frequency_offset_hz: float
+    snr_db: float
+    antennas: int
+    words: Integers = field(repr=False)
+    channel: ComplexArray = field(repr=False)
+    symbols: ComplexArray = field(repr=False)
+    raw_symbols: ComplexArray = field(repr=False)
+
+
+def receive(samples: ArrayLike, config: Config | None = None, decoder: str = "ml") -> list[Frame]:
+    """Finds and decodes every frame in ``samples``.
+
+    The receiver finds timing, clock error, carrier offset, DC and the channel itself.
+
+    Args:
+        samples: (receive antennas, samples), with any number of antennas and at any level. NaN and
+            infinity cost at most the frame that they touch.
+        config: The transmitter's.
+        decoder: One of `METHODS`.
+    """
+    rows = _checks.channel_array("samples", samples, None, finite=False)
+    receiver = Receiver(replace(checked(config), receive_antennas=len(rows)), decoder)
+    length = rows.shape[1]
+    return [
+        frame
+        for start in range(0, length, _PIECE)
+        for frame in receiver.push(rows[:, start : start + _PIECE], start + _PIECE >= length)
+    ]
+
+
+class Receiver:
+    """Takes streams in pieces of any size, and gives the same frames for all of them.
+
+    Its work is written as a generator, which pauses wherever it needs samples that have not come.
+    """
+
+    def __init__(self, config: Config, decoder: str) -> None:
+        self._modes = [config, *(narrowed(config, n) for n in FALLBACKS if n < config.antennas)]
+        self._decoders = [Decoder(mode.mapper, decoder) for mode in self._modes]
+        self._finder, self._streams = Finder(self._modes), Streams(config.receive_antennas)
+        self._frames: list[Frame] = []
+        self._work = self._run()
+
+    def push(self, pieces: Sequence[ComplexArray] | ComplexArray, last: bool) -> list[Frame]:
+        for row, piece in zip(self._streams.rows, pieces, strict=True):
+            row.append(piece, last)
+        next(self._work, None)
+        frames, self._frames = self._frames, []
+        return frames
+
+    def _run(self) -> Waiting[None]:
+        length, first = self._modes[0].pulse_samples, self._streams.rows[0]
+        position = -length
+        while position < first.end or not first.ended:
+            for row in self._streams.rows:
+                row.forget_before(position - 2 * length)
+            sighting, position = yield from self._finder.search(self._streams, position)
+            if sighting:
+                position = (yield from self._read_frame(sighting)) or position
+
+    def _read_frame(self, sighting: Sighting) -> Waiting[int | None]:
+        """Returns where the search goes on, if this was a frame."""
+        config, decoder = self._modes[sighting.mode], self._decoders[sighting.mode]
+        layout, tracker = (
+            FrameFormat(config.bits_per_symbol),
+            Tracker(config, self._streams, sighting),
+        )
+        heard, words = [(yield from tracker.lock())], [tracker.pilots]
+        done = opening = len(tracker.pilots)
+        longest = max(_GROUP_SAMPLES // config.period, _MIN_GROUP)
+        end, header, lost = opening + layout.header_pulses, None, []
+        while done < end:
+            count = min(done, longest)
+            count = end - done if end - done < count + _MIN_GROUP else count
+            group = yield from tracker.read(done, count)
+            words.append(_decide(decoder, group, tracker.channel, done - opening))
+            group, gain = tracker.follow(done, group, words[-1])
+            heard.append(group)
+            lost += [done] if gain < _LOST else []
+            done += count
+            if done == end and header is None:
+                header = layout.read_header(_bits(config, np.vstack(words[1:])))
+                if header is None:
+                    return None
+                end = opening + layout.data_pulses(header.size)
+
+        assert header
+        onward = round(float(tracker.position(end - 1))) + config.pulse_samples
+        decided = np.vstack(words)
+        if onward - 1 <= self._streams.rows[0].end:
+            self._frames.append(_frame(config, decoder, tracker, header, np.vstack(heard), decided))
+        # If samples were lost, the next frame began before this one seemed to end.
+        runs = sliding_window_view(decided.min(axis=1)[1:], _ECHO)
+        lost += np.flatnonzero((runs == decided[:_ECHO].min(axis=1)).all(axis=1)).tolist()
+        if lost:
+            return round(tracker.start) + max(min(lost) - longest, opening) * config.period
+        return onward - _ECHO * config.period  # Fewer of its pilots than that would go unseen.
+
+
+def _decide(decoder: Decoder, heard: Complexes, channel: Complexes, first: int) -> Integers:
+    """The words as they were on the air, for the data pulses from ``first`` on."""
+    carriers = len(channel)
+    order = (shifts(carriers)[first : first + len(heard), None] + np.arange(carriers)) % carriers
+    return pick(
+        order, decoder.decide(pick(heard, order), channel.astype(np.complex64, "C").take(order, 0))
+    )
+
+
+def _bits(config: Config, words: Integers) -> Bits:
+    unshifted = words - shifts(config.carriers)[: len(words), None]
+    return config.mapper.bits(unshifted % config.carriers)
+
+
+def _frame(
+    config: Config,
+    decoder: Decoder,
+    tracker: Tracker,
+    header: Header,
+    heard: Complexes,
+    words: Integers,
+) -> Frame:
+    """Estimates the channel again with the data as pilots, and decodes once more."""
+    channel = estimate_channel(heard, words, tracker.noise)
+    heard = heard[len(tracker.pilots) :]
+    words = _decide(decoder, heard, channel, 0)
+    member = words[:, None] == np.arange(config.carriers)[:, None]
+    pulses, carriers = np.nonzero(member.any(axis=2))
+    seen = heard[pulses, carriers]
+    expected = np.einsum("ncl,nl->nc", channel[carriers], member[pulses, carriers])
+    power = energy(expected) + 1e-300
+    signal = power.sum() / len(words) / heard.shape[2]
+    noise = max(tracker.noise * config.pulse_samples, 1e-15 * signal)
+    return Frame(
+        FrameFormat(config.bits_per_symbol).read_payload(_bits(config, words), header),
+        header.counter,
+        float(tracker.start),
+        float(tracker.frequency * config.sample_rate),
+        float(10 * np.log10(signal / noise)),
+        config.antennas,
+        words,
+        channel.astype(np.complex64),
+        ((expected.conj() * seen).sum(axis=1) / power).astype(np.complex64),
+        (seen[:, 0] / np.sqrt(power.mean() / heard.shape[2])).astype(np.complex64),
+    )

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The MAJoRCom link, as the file link and the command line see it."""
+
+from dataclasses import replace
+
+from .._scheme import Antennas, Scheme
+from ..radar._frames import MAX_PACKET_BYTES
+from .blocks import ReceiverBlock, TransmitterBlock
+from .config import Config, on_channels
+from .decoder import METHODS
+from .radar_blocks import Monitor
+
+SCHEME = Scheme(
+    name="majorcom",
+    summary="Data in the carriers and antennas of an agile phased-array radar.",
+    config=Config,
+    decoders=METHODS,
+    baselines={},
+    packet_bytes=256,
+    max_packet_bytes=MAX_PACKET_BYTES,
+    snr_db=15.0,
+    radar=lambda _config: None,
+    transmitter=TransmitterBlock,
+    receiver=lambda config, decoder, _radar: ReceiverBlock(config, decoder),
+    peak=1.25,  # The modulus is 1, but a radio's filters ring at the pulses' edges.
+    radar_monitor=Monitor,
+    antennas=Antennas(
+        streams=lambda config: (config.antennas, config.receive_antennas),
+        sending_on=on_channels,
+        hearing_on=lambda config, channels: replace(config, receive_antennas=channels),
+    ),
+)

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From packets to pulses, one stream an antenna."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._checks import ComplexArray
+from .._scheme import payloads
+from ..radar._frames import MAX_PACKET_BYTES, SYNC_PULSES, FrameFormat
+from .config import Config, checked
+from .pilots import pilots, shifts
+
+
+class Transmitter:
+    """Makes one frame after another."""
+
+    def __init__(self, config: Config) -> None:
+        self._mapper, self._format = config.mapper, FrameFormat(config.bits_per_symbol)
+        self._pilots = pilots(config.carriers, config.mapper.split)
+        tones = np.exp(2j * np.pi * np.outer(config._offsets, np.arange(config.pulse_samples)))
+        #: (antennas, carriers, samples).
+        self._pulses = (config.weights.T[:, :, None] * tones).astype(np.complex64)
+        self._period, self._frames = config.period, 0
+
+    def frame(self, payload: bytes) -> ComplexArray:
+        bits = self._format.encode(payload, self._frames)[SYNC_PULSES:]  # The pilots stand in.
+        self._frames += 1
+        antennas, carriers, length = self._pulses.shape
+        data = (self._mapper.words(bits) + shifts(carriers)[: len(bits), None]) % carriers
+        words = np.vstack([self._pilots, data]).T
+        frame = np.zeros((*words.shape, self._period), np.complex64)
+        frame[:, :, :length] = self._pulses[np.arange(antennas)[:, None], words]
+        return frame.reshape(antennas, -1)
+
+
+def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexArray:
+    """One frame for each packet, as (antennas, samples). Every pulse has unit modulus.
+
+    A packet holds up to 4096 bytes. The frame scrambles it, but adds no checksum.
+    """
+    config = checked(config)
+    frames = map(Transmitter(config).frame, payloads(packets, MAX_PACKET_BYTES))
+    return np.hstack([np.empty((config.antennas, 0), np.complex64), *frames])

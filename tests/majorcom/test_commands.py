@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Several streams through the loopback, recordings and radios."""
+
+import json
+
+import numpy as np
+import pytest
+from gnuradio.radcom import channel, link, radio, recording
+
+from support import assert_refused, noise, power, radcom, radcom_json
+
+CONTENT = np.random.default_rng(0).bytes(1500)
+TRANSMIT = ["transmit", "majorcom", "--input", "in", "--radio", "file:x"]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in").write_bytes(CONTENT)
+    return tmp_path
+
+
+def test_the_mimo_loopback_mixes_and_gives_each_output_its_own_noise():
+    sent, matrix = noise(np.random.default_rng(0), (2, 20_001)), np.array([[3, 0], [1, 1j], [0, 1]])
+    heard = channel.mimo_loopback(sent, channel.Config(20, matrix=matrix), 1e6, 3)
+    rest = heard - matrix @ sent / 2
+    assert rest @ rest.conj().T / 20_001 == pytest.approx(0.01 * np.eye(3), abs=5e-4)
+    assert power(channel.mimo_matrix(channel.Config(seed=3), 5, 2)) == pytest.approx(1 / 5)
+    with pytest.raises(ValueError, match=r"matrix must have the shape \(2, 2\)"):
+        channel.mimo_loopback(sent, channel.Config(matrix=matrix), 1e6, 2)
+
+
+def test_a_recording_may_be_mixed_to_any_number_of_antennas(folder):
+    radcom_json(*TRANSMIT)
+    sent, rng = recording.Recording("x").read(), np.random.default_rng(1)
+    assert len(sent) == 4
+    for mix in (np.ones((1, 4)), noise(rng, (3, 4))):
+        recording.write("y", mix @ sent + 0.03 * noise(rng, (len(mix), sent.shape[1])), 2e6)
+        report = radcom_json("receive", "majorcom", "--output", "out", "--radio", "file:y")
+        assert report["packet_error_rate"] == 0
+        assert (folder / "out").read_bytes() == CONTENT
+
+
+def test_a_link_records_its_receive_antennas_and_finds_its_targets():
+    files = "--input", "in", "--output", "out", "--radio", "file:x"
+    report = radcom_json("link", "majorcom", *files, "--receive-antennas", "3")
+    assert recording.Recording("x").channels == 3
+    assert [found["maps"] for found in report["radar"]["found"]] == [4, 4, 4]
+
+
+def test_three_channels_for_four_antennas_are_refused():
+    assert_refused(radcom(*TRANSMIT, "--channels", "0,1,2"), "set antennas to 3")
+
+
+def test_a_pluto_falls_back_to_carrier_selection_and_says_so(standin, folder):
+    options = standin("pluto").options()
+    result = radcom("link", "majorcom", "--input", "in", "--output", "out", *options, "--json")
+    assert json.loads(result.stdout)["delivered"]
+    assert "falls back to carrier selection alone" in result.stderr
+
+
+@pytest.mark.parametrize("kind", ["usrp", "soapy"])
+def test_a_radio_of_two_channels_uses_both(kind, standin):
+    bench = standin(kind)
+    settings = bench.config(channels=(0, 1))
+    with pytest.warns(UserWarning, match="falls back to 2 antennas: 7 bits"):
+        report = link.transfer("majorcom", CONTENT, "out", radio=bench.radio, radio_config=settings)
+    assert report.delivered
+
+
+def test_a_transceiver_needs_a_pair_of_antenna_counts():
+    with pytest.raises(ValueError, match="antennas must be a pair"):
+        radio.TransceiverBlock("loopback", 1e6, antennas=4)
