@@ -106,7 +106,7 @@ def _distances_to(rows: Integers, row: Integers) -> Integers:
 
 
 def _k_means(points: NDArray[np.float64], size: int, rng: np.random.Generator) -> Integers:
-    """The point nearest to each class's centre, and none twice."""
+    """The point nearest to each class's centre, and none twice. Ties, which are common, go by lot."""
     from scipy.cluster.vq import kmeans2  # Slow to import.
 
     with warnings.catch_warnings():
@@ -114,7 +114,7 @@ def _k_means(points: NDArray[np.float64], size: int, rng: np.random.Generator) -
         centres, _ = kmeans2(points, size, 20, minit="points", seed=rng)
     chosen: list[int] = []
     for centre in centres:
-        apart = np.square(points - centre).sum(axis=1).round(9)
+        apart = np.square(points - centre).sum(axis=1) + 1e-9 * rng.random(len(points))
         apart[chosen] = np.inf
         chosen.append(int(apart.argmin()))
     return np.array(chosen)
