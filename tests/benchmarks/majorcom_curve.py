@@ -9,7 +9,7 @@ from gnuradio.radcom import channel, majorcom
 
 from support import noise
 
-CONFIG, BYTES, FRAMES = majorcom.Config(), 256, 200
+CONFIG, BYTES, FRAMES = majorcom.Config(), 256, 100
 
 
 def errors(rng, snr_db, frames):
@@ -37,9 +37,9 @@ def errors(rng, snr_db, frames):
 
 
 def main():
-    levels = [-8, -7, -6, -5]
+    levels = [-6, -4.5, -3]
     rates = np.array([errors(np.random.default_rng(0), level, FRAMES) for level in levels])
     for level, (ours, genie) in zip(levels, rates, strict=True):
-        print(f"{level:3} dB: receiver {ours:.2e}, known channel {genie:.2e}")
+        print(f"{level:4} dB: receiver {ours:.2e}, known channel {genie:.2e}")
     needed = [np.interp(3, -np.log10(column), levels, np.nan, np.nan) for column in rates.T]
     print("SNR for a BER of 1e-3: receiver {:.2f} dB, known channel {:.2f} dB".format(*needed))

@@ -54,6 +54,12 @@ def main():
 
     sent = majorcom.transmit([rng.bytes(256) for _ in range(30)])
     heard = channel.mimo_loopback(sent, channel.Config(15), 2e6, 4)
-    for name, rows in {"frames": heard, "noise": noise(rng, heard.shape).astype("F")}.items():
+    alone = majorcom.transmit([rng.bytes(256) for _ in range(15)], majorcom.Config(16, 1, 1))
+    cases = {
+        "4 antennas": heard,
+        "4 antennas of noise": noise(rng, heard.shape).astype("F"),
+        "1 antenna": channel.mimo_loopback(alone, channel.Config(15), 2e6, 1),
+    }
+    for name, rows in cases.items():
         rate = cpu_rate(rows.shape[1], partial(majorcom.receive, rows))
-        print(f"receive, on {name:20}{rate / 1e6:9.1f} MS of 4 antennas per CPU second")
+        print(f"receive, on {name:20}{rate / 1e6:9.1f} MS a stream per CPU second")

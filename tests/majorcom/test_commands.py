@@ -5,7 +5,8 @@ import json
 
 import numpy as np
 import pytest
-from gnuradio.radcom import channel, link, radio, recording
+from gnuradio import gr
+from gnuradio.radcom import channel, link, majorcom, radio, recording
 
 from support import assert_refused, noise, power, radcom, radcom_json
 
@@ -71,3 +72,17 @@ def test_a_radio_of_two_channels_uses_both(kind, standin):
 def test_a_transceiver_needs_a_pair_of_antenna_counts():
     with pytest.raises(ValueError, match="antennas must be a pair"):
         radio.TransceiverBlock("loopback", 1e6, antennas=4)
+
+
+def test_a_flowgraph_for_four_antennas_runs_on_one_channel(standin, folder):
+    bench, flowgraph = standin("soapy"), gr.top_block()
+    with pytest.warns(UserWarning, match="carrier selection alone"):
+        transmitter = majorcom.TransmitterBlock(channels=1)
+    both = radio.TransceiverBlock(bench.radio, 2e6, None, True, bench.config(), 1.25, (4, 4))
+    receiver, sink = majorcom.ReceiverBlock(), link.FileSinkBlock("out", quiet=True)
+    flowgraph.connect(link.FileSourceBlock(CONTENT, 256, 2), transmitter)
+    for port in range(4):
+        flowgraph.connect((transmitter, port), (both, port), (receiver, port))
+    flowgraph.msg_connect(receiver, "packets", sink, "packets")
+    flowgraph.run()
+    assert (folder / "out").read_bytes() == CONTENT
