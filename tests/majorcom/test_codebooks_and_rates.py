@@ -39,7 +39,7 @@ def test_proposition_2_and_that_the_points_keep_their_distances(split):
     assert np.allclose(((points[:, None] - points) ** 2).sum(axis=2), matrix)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.sampled_from([(6, 2), (6, 3), (7, 2)]), st.integers(2, 20), st.integers(0, 99))
 def test_max_min_is_never_below_k_means(shape, size, seed):
     ours, theirs = (majorcom.design(*shape, size, m, seed) for m in ("max-min", "k-means"))

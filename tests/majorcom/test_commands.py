@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Several streams through the loopback, recordings and radios."""
 
-import json
-
 import numpy as np
 import pytest
 from gnuradio import gr
 from gnuradio.radcom import channel, link, majorcom, radio, recording
 
-from support import assert_refused, noise, power, radcom, radcom_json
+from support import noise, power, radcom_json
 
 CONTENT = np.random.default_rng(0).bytes(1500)
 TRANSMIT = ["transmit", "majorcom", "--input", "in", "--radio", "file:x"]
@@ -44,29 +42,25 @@ def test_a_recording_may_be_mixed_to_any_number_of_antennas(folder):
 
 def test_a_link_records_its_receive_antennas_and_finds_its_targets():
     files = "--input", "in", "--output", "out", "--radio", "file:x"
-    report = radcom_json("link", "majorcom", *files, "--receive-antennas", "3")
+    report = radcom_json("link", "majorcom", *files, "--receive-antennas", "3", "--rounds", "1")
     assert recording.Recording("x").channels == 3
     assert [found["maps"] for found in report["radar"]["found"]] == [4, 4, 4]
 
 
 def test_three_channels_for_four_antennas_are_refused():
-    assert_refused(radcom(*TRANSMIT, "--channels", "0,1,2"), "set antennas to 3")
+    with pytest.raises(ValueError, match="set antennas to 3"):
+        link.transfer("majorcom", CONTENT, "out", radio_config=radio.Config(channels=(0, 1, 2)))
 
 
-def test_a_pluto_falls_back_to_carrier_selection_and_says_so(standin, folder):
-    options = standin("pluto").options()
-    result = radcom("link", "majorcom", "--input", "in", "--output", "out", *options, "--json")
-    assert json.loads(result.stdout)["delivered"]
-    assert "falls back to carrier selection alone" in result.stderr
-
-
-@pytest.mark.parametrize("kind", ["usrp", "soapy"])
-def test_a_radio_of_two_channels_uses_both(kind, standin):
+@pytest.mark.parametrize(
+    ("kind", "channels", "notice"),
+    [("pluto", (0,), "carrier selection alone: 4 bits"), ("usrp", (0, 1), "2 antennas: 7 bits")],
+)
+def test_a_radio_with_fewer_channels_falls_back_and_says_so(kind, channels, notice, standin):
     bench = standin(kind)
-    settings = bench.config(channels=(0, 1))
-    with pytest.warns(UserWarning, match="falls back to 2 antennas: 7 bits"):
-        report = link.transfer("majorcom", CONTENT, "out", radio=bench.radio, radio_config=settings)
-    assert report.delivered
+    options = {"radio": bench.radio, "radio_config": bench.config(channels=channels), "rounds": 3}
+    with pytest.warns(UserWarning, match=f"falls back to {notice}"):
+        assert link.transfer("majorcom", CONTENT, "out", **options).delivered
 
 
 def test_a_transceiver_needs_a_pair_of_antenna_counts():

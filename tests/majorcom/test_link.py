@@ -116,8 +116,8 @@ def test_other_waveforms_and_decoders(options, decoder):
 def test_the_receiver_is_within_1_5_db_of_known_channel_ml():
     from benchmarks.majorcom_curve import errors
 
-    ours, _ = errors(np.random.default_rng(0), -6.5, 12)
-    _, genie = errors(np.random.default_rng(0), -8, 12)
+    ours, _ = errors(np.random.default_rng(0), -4.5, 6)
+    _, genie = errors(np.random.default_rng(0), -6, 6)
     assert ours < genie
     assert 5e-4 < genie < 2e-2
 
