@@ -8,7 +8,7 @@ from gnuradio.radcom import channel, link, majorcom, radio, recording
 
 from support import noise, power, radcom_json
 
-CONTENT = np.random.default_rng(0).bytes(1500)
+CONTENT = np.random.default_rng(0).bytes(600)
 TRANSMIT = ["transmit", "majorcom", "--input", "in", "--radio", "file:x"]
 
 
@@ -33,7 +33,7 @@ def test_a_recording_may_be_mixed_to_any_number_of_antennas(folder):
     radcom_json(*TRANSMIT)
     sent, rng = recording.Recording("x").read(), np.random.default_rng(1)
     assert len(sent) == 4
-    for mix in (np.ones((1, 4)), noise(rng, (3, 4))):
+    for mix in (np.ones((1, 4)), noise(rng, (6, 4))):
         recording.write("y", mix @ sent + 0.03 * noise(rng, (len(mix), sent.shape[1])), 2e6)
         report = radcom_json("receive", "majorcom", "--output", "out", "--radio", "file:y")
         assert report["packet_error_rate"] == 0

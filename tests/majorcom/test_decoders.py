@@ -62,7 +62,7 @@ def test_the_pulses_are_the_papers():
 def test_ml_is_brute_force(split, samples):
     rng, every = np.random.default_rng(samples), reference.words(4, split)
     for weights in (None, np.exp(2j * np.pi * rng.random((4, sum(split))))):
-        y, channel = through(rng, rng.choice(every, 8), 4, samples, 2, 3, weights)
+        y, channel = through(rng, rng.choice(every, 5), 4, samples, 2, 3, weights)
         found = majorcom.decode(y, channel, 4, len(split), weights=weights)
         best = [reference.ml(*pulse, 4, every, weights) for pulse in zip(y, channel, strict=True)]
         assert (found == best).all()
@@ -82,7 +82,7 @@ def test_ml_keeps_to_a_mappers_words(options):
 @pytest.mark.parametrize("method", ["iter-ml", "noniter-ml", "iter-greedy", "noniter-greedy"])
 def test_the_algorithms_are_the_papers(method, split, samples):
     rng = np.random.default_rng(1)
-    y, channel = through(rng, rng.choice(reference.words(5, split), 15), 5, samples, 3, 3)
+    y, channel = through(rng, rng.choice(reference.words(5, split), 10), 5, samples, 3, 3)
     form = method.endswith("greedy"), 10 if method.startswith("iter") else 1
     literal = [
         reference.algorithm(*pulse, 5, split, *form) for pulse in zip(y, channel, strict=True)

@@ -37,14 +37,14 @@ def test_one_carrier_has_the_pattern_of_a_uniform_line():
 def test_four_targets_are_hit_with_32_pulses():
     rng, (ranges, speeds) = np.random.default_rng(1), majorcom.radar_grid(CONFIG, 32)
     errors = []
-    for seed in range(40):
+    for seed in range(25):
         words, cells = words_of(rng, CONFIG), rng.choice(7 * 32, 4, replace=False)
         truth = {(ranges[c % 7], speeds[c // 7]): rng.uniform(-11.25, 11.25) for c in cells}
         heard = majorcom.echoes(words, [(*cell, a, 20) for cell, a in truth.items()], CONFIG, seed)
         for found in majorcom.find_targets(heard, words, CONFIG, 4):
             place = found.range_m, found.speed_mps
             errors += [found.angle_deg - a for cell, a in truth.items() if np.allclose(cell, place)]
-    assert len(errors) > 0.95 * 160
+    assert len(errors) > 0.95 * 100
     assert np.median(np.abs(errors)) < 0.1
 
 

@@ -106,7 +106,7 @@ def _distances_to(rows: Integers, row: Integers) -> Integers:
 
 
 def _k_means(points: NDArray[np.float64], size: int, rng: np.random.Generator) -> Integers:
-    """The point nearest to each class's centre, and none twice. Ties, which are common, go by lot."""
+    """The point nearest to each class's centre, and none twice. The many ties go by lot."""
     from scipy.cluster.vq import kmeans2  # Slow to import.
 
     with warnings.catch_warnings():
