@@ -193,18 +193,16 @@ def test_the_transmitter_block_equals_the_function(sent):
 def test_the_receiver_block_equals_the_function_however_the_stream_is_cut(sent, chunk):
     heard = noisy(sent, 9)[:-890]
     frames = thoracs.receive(heard, HOPPED)
-    pdus = receive_pdus(heard, thoracs.ReceiverBlock(HOPPED, soft=True), chunk=chunk)
+    pdus = receive_pdus(heard, thoracs.ReceiverBlock(HOPPED), chunk=chunk)
+    soft = receive_pdus(heard, thoracs.ReceiverBlock(HOPPED), "soft_bits", chunk)
     assert len(frames) == 4
     assert payloads(frames) != PACKETS
-    for (fields, payload), frame in zip(pdus, frames, strict=True):
+    for (fields, payload), (_, soft_bits), frame in zip(pdus, soft, frames, strict=True):
         assert bytes(payload) == frame.payload
-        assert np.array_equal(fields.pop("soft_bits"), frame.soft_bits)
+        assert np.array_equal(soft_bits, frame.soft_bits)
         assert fields == {key: getattr(frame, key) for key in fields}
 
 
 def test_the_receiver_block_gives_the_points_that_were_sent(sent):
-    ((fields, points),) = receive_pdus(
-        0.01j * sent[:FRAME], thoracs.ReceiverBlock(HOPPED), "symbols"
-    )
-    assert "soft_bits" not in fields
+    ((_, points),) = receive_pdus(0.01j * sent[:FRAME], thoracs.ReceiverBlock(HOPPED), "symbols")
     assert power(points - reference.frame(PACKETS[0], 0, HOPPED)[0][2:].ravel()) < 0.003**2

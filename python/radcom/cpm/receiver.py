@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
 from .._checks import ComplexArray
 from .._native.radar import PulseTracker
 from ..radar._finder import PulseFinder, Sighting
 from ..radar._frames import SYNC_PULSES, Bits, FrameFormat, Header
-from ..radar._history import History, Waiting
+from ..radar._history import Waiting
+from ..radar._listener import Listener
 from .config import Config, modem
 from .transmitter import Mapper
 
@@ -20,7 +20,6 @@ from .transmitter import Mapper
 _MAX_GROUP = 32
 #: A pulse whose bits differ from a sync pulse's in at most this share is taken for one.
 _SYNC_ERRORS = 0.2
-_PIECE = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +56,7 @@ def receive(samples: ArrayLike, config: Config | None = None) -> list[Frame]:
         samples: At any level. NaN and infinity cost at most the frame that they touch.
         config: The transmitter's.
     """
-    receiver = Receiver(Config() if config is None else config)
-    stream = _checks.complex_array("samples", samples, ("samples",), finite=False)
-    return [
-        frame
-        for start in range(0, len(stream), _PIECE)
-        for frame in receiver.push(stream[start : start + _PIECE], start + _PIECE >= len(stream))
-    ]
+    return Receiver(Config() if config is None else config).listen(samples)
 
 
 class _Pulses(NamedTuple):
@@ -75,18 +68,13 @@ class _Pulses(NamedTuple):
     points: ComplexArray
 
 
-class Receiver:
-    """Takes a stream in pieces of any size, and gives the same frames for all of them.
-
-    Its work is written as a generator, which pauses wherever it needs samples that have not come.
-    """
-
+class Receiver(Listener[Frame]):
     def __init__(self, config: Config) -> None:
         self._modem, self._mapper = modem(config), Mapper(config.orders)
         self._config = config
         self._format = FrameFormat(config.bits_per_pulse)
         self._sync = self._modem.encode(self._mapper.digits(self._format.sync))
-        self._finder = PulseFinder(
+        finder = PulseFinder(
             self._sync[0],
             lag=round(config.pulse_samples / config.symbols),
             # Within the shortest frame, so that a frame comes out even if nothing follows it.
@@ -94,24 +82,11 @@ class Receiver:
             * config.pri_samples,
         )
         self._symbol_ends = (np.cumsum(self._modem.shaper.counts) - 1)[self._modem.orders > 1]
-        self._stream = History(hold_ends=True)
-        self._frames: list[Frame] = []
-        self._work = self._run()
+        super().__init__(finder, config.pulse_samples)
 
-    def push(self, samples: ComplexArray, last: bool) -> list[Frame]:
-        self._stream.append(samples, last)
-        next(self._work, None)
-        frames, self._frames = self._frames, []
-        return frames
-
-    def _run(self) -> Waiting[None]:
-        position = -self._config.pulse_samples
-        while position < self._stream.end or not self._stream.ended:
-            self._stream.forget_before(position - self._config.pulse_samples)
-            sighting, position = yield from self._finder.search(self._stream, position)
-            tracker = sighting and (yield from self._lock(sighting))
-            if tracker:
-                position = yield from self._read_frame(tracker)
+    def _follow(self, sighting: Sighting) -> Waiting[int | None]:
+        tracker = yield from self._lock(sighting)
+        return None if tracker is None else (yield from self._read_frame(tracker))
 
     def _lock(self, sighting: Sighting) -> Waiting[PulseTracker | None]:
         """At a small h every pulse looks like the sync pulse, and only its bits tell."""

@@ -2,16 +2,10 @@
 """The CPM link, as the file link and the command line see it."""
 
 from .._scheme import Scheme
-from ..radar import Processing
 from ..radar._frames import MAX_PACKET_BYTES
-from ..radar._monitor import Monitor
+from ..radar._monitor import monitor
 from .blocks import ReceiverBlock, TransmitterBlock
 from .config import Config
-
-
-def _monitor(config: Config, seed: int) -> Monitor:
-    return Monitor(Processing(config.pulse_samples, config.pri_samples, config.sample_rate), seed)
-
 
 SCHEME = Scheme(
     name="cpm",
@@ -26,5 +20,5 @@ SCHEME = Scheme(
     transmitter=TransmitterBlock,
     receiver=lambda config, _decoder, _radar: ReceiverBlock(config),
     peak=1.25,  # The modulus is 1, but a radio's filters ring at the pulses' edges.
-    radar_monitor=_monitor,
+    radar_monitor=monitor,
 )

@@ -42,16 +42,14 @@ class ReceiverBlock(_native.StreamProcessor):
     """`receive` as a block, with a ``complex64`` input and four message ports.
 
     ``packets`` gives each frame's payload as a PDU, errors or not. Its metadata has the
-    measurements of `Frame`, ``rx_time`` if the stream has such tags, and with ``soft`` the
-    ``soft_bits``. The ports ``soft_bits``, ``symbols`` and ``raw_symbols`` give those fields.
+    measurements of `Frame`, and ``rx_time`` if the stream has such tags. The ports ``soft_bits``,
+    ``symbols`` and ``raw_symbols`` give those fields.
     """
 
-    def __init__(
-        self, config: Config | None = None, *, decoder: str = "tracking", soft: bool = False
-    ) -> None:
+    def __init__(self, config: Config | None = None, *, decoder: str = "tracking") -> None:
         config = Config() if config is None else config
         receiver = Receiver(config, decoder)
-        process = partial(_pdus, receiver, soft)
+        process = partial(_pdus, receiver)
         super().__init__("thoracs_receiver", process, config.sample_rate, ports=_PORTS)
         self._receiver = receiver
 
@@ -60,11 +58,10 @@ class ReceiverBlock(_native.StreamProcessor):
         self._receiver.set_decoder(decoder)
 
 
-def _pdus(receiver: Receiver, soft: bool, samples: ComplexArray, last: bool) -> list[Any]:
+def _pdus(receiver: Receiver, samples: ComplexArray, last: bool) -> list[Any]:
     pdus = []
     for frame in receiver.push(samples, last):
         fields = {key: getattr(frame, key) for key in _MEASUREMENTS}
-        extra = {"soft_bits": frame.soft_bits} if soft else {}
-        pdus.append(("packets", frame.start, fields | extra, frame.payload))
+        pdus.append(("packets", frame.start, fields, frame.payload))
         pdus += [(port, frame.start, fields, getattr(frame, port).ravel()) for port in _PORTS[1:]]
     return pdus
