@@ -106,6 +106,17 @@ def test_channels_keep_their_order_and_start_together(kind, channels, standin):
         assert 0 < float(*bench.told("rx_timed_start")) <= 0.3
 
 
+def test_an_idle_channel_does_not_outrun_a_slow_input(standin):
+    bench, sent, flowgraph = standin("soapy"), burst(3000), gr.top_block()
+    both = radio.TransceiverBlock(bench.radio, 2e6, config=bench.config(channels=(1,)), peak=0.8)
+    slow, sink = blocks.throttle(gr.sizeof_gr_complex, 10e3), blocks.vector_sink_c()
+    slow.set_max_noutput_items(500)
+    flowgraph.connect(blocks.vector_source_c(sent), slow, both, sink)
+    flowgraph.run()
+    heard = np.array(sink.data())
+    np.testing.assert_allclose(heard[np.abs(heard) > 0.1], sent, atol=0.006)
+
+
 def test_a_usrp_sends_bursts_at_their_times_and_counts_the_late_one(standin):
     bench, times = standin("usrp"), [(0, 0.9), (0, 0.1), (1, 0.0005)]
     tags = []

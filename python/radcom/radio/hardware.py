@@ -5,6 +5,8 @@ import gc
 from collections.abc import Callable
 from typing import Any
 
+from gnuradio import blocks, gr
+
 from .._native import radio as _native
 from .._streams import widen_buffer
 from .address import Address
@@ -41,16 +43,20 @@ class Stream:
         stages = [resampler(*(rates if port.transmits else rates[::-1])) for _ in range(count)]
         self._gate: Any
         if port.transmits:
-            flush = _IN_FLIGHT + 12 * port.buffer
+            flush, lead_s = _IN_FLIGHT + 12 * port.buffer, port.config.lead_time_s
             self._gate = _native.TransmitGate(
-                count, self.rate, HEADROOM / peak, port.config.lead_time_s, flush, port.clock
+                count + port.idle, self.rate, HEADROOM / peak, lead_s, flush, port.clock
             )
         else:
             self._gate = _native.ReceiveGate(count, self.rate)
             # Room for the receiver to be slow for a moment.
             widen_buffer(self._gate, min(max(int(self.rate / 8), 1 << 15), 1 << 21))
+        # gr-soapy takes from every input as much as its first one holds, so the zeros of idle
+        # channels pass the gate too, and stay in step.
+        ends = [[(parent, index), *stages[index]] for index in range(count)]
+        ends += [[blocks.null_source(gr.sizeof_gr_complex)] for _ in range(port.idle)]
         for index, stream in enumerate(port.streams(parent)):
-            chain = [(parent, index), *stages[index], (self._gate, index), stream]
+            chain = [*ends[index], (self._gate, index), stream]
             parent.connect(*(chain if port.transmits else chain[::-1]))
         self.supervisor = Supervisor(port, self._gate)
         parent.msg_connect(self._gate, "events", self.supervisor, "events")

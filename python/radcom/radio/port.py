@@ -13,6 +13,8 @@ class Port(Frontend):
     block: Any
     #: The samples that the block takes at once.
     buffer = 1
+    #: Channels that must be sent zeros. `streams` gives their ports last.
+    idle = 0
     #: Reads the device's time, if it takes timed bursts.
     clock: Callable[[], float] | None = None
     #: The block's message port for events, which go to `note`.

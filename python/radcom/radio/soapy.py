@@ -57,6 +57,7 @@ class SoapyPort(SoapyFrontend, Port):
         soapy = driver("gnuradio.soapy")
         count = max(config.channels) + 1
         self._spare = [channel for channel in range(count) if channel not in config.channels]
+        self.idle = len(self._spare) * transmits
         with driver_errors(address, "cannot be opened"):
             make = soapy.sink if transmits else soapy.source
             self.block = make(address.target, "fc32", count, "", "", [""], [""])
@@ -70,11 +71,10 @@ class SoapyPort(SoapyFrontend, Port):
                 self.block.set_gain(channel, self._limits.gain[0])
 
     def streams(self, parent: Any) -> list[Any]:
+        if self.transmits:
+            return [(self.block, channel) for channel in (*self.config.channels, *self._spare)]
         for channel in self._spare:
-            if self.transmits:
-                parent.connect(blocks.null_source(gr.sizeof_gr_complex), (self.block, channel))
-            else:
-                parent.connect((self.block, channel), blocks.null_sink(gr.sizeof_gr_complex))
+            parent.connect((self.block, channel), blocks.null_sink(gr.sizeof_gr_complex))
         return [(self.block, channel) for channel in self.config.channels]
 
     def _call(self, name: str, *arguments: Any) -> Any:
