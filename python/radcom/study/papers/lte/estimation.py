@@ -26,6 +26,13 @@ def hit_symbol(subframe: Subframe) -> int | None:
     return None
 
 
+def _touches_pilots(subframe: Subframe) -> bool:
+    ends = _ENDS_S[list(PILOT_SYMBOLS)] - _EARLY_S
+    return any(
+        ((start < ends) & (start + air.WIDTH_S > ends - _BODY_S)).any() for start in subframe.pulses
+    )
+
+
 def symbols_found(trace: list[Subframe]) -> list[bool]:
     """For each pulse inside a symbol of data with no pilots, whether Algorithm 1 named it."""
     return [
@@ -62,9 +69,7 @@ def figure_5(context: Context) -> Outcome:
         found = [line["symbol_found"] for line in lines]
         finding.plot(inrs, found, "o-", color=figures.COLOURS[style], label=f"SNR {snr_db} dB")
         title = f"SNR {snr_db} dB. Dashed: pilots alone"
-        axes.set(
-            xlabel="True less estimated mean SINR (dB)", ylabel="CDF", title=title, xlim=(-6, 8)
-        )
+        axes.set(xlabel="True less estimated mean SINR (dB)", ylabel="CDF", title=title)
         if snr_db > 0:
             comparisons += _claims(snr_db, inrs, lines)
     finding.set(xlabel="Average INR (dB)", ylabel="Hit symbols found", ylim=(0, 1.02))
@@ -128,8 +133,8 @@ def _draw_pilots(axes: Any, trace: list[Subframe]) -> None:
     levels = np.array([_mean_db(subframe.measured.pilot) for subframe in trace])
     axes.plot(levels, ".-", color=figures.COLOURS[0], linewidth=0.6)
     for marked, look, label in [
-        ([hit_symbol(s) in PILOT_SYMBOLS for s in trace], "ko", "Pilots were hit"),
+        ([_touches_pilots(s) for s in trace], "ko", "Pilots were hit"),
         ([s.measured.pilots_hit for s in trace], "rx", "Judged so"),
     ]:
-        axes.plot(np.flatnonzero(marked), levels[marked], look, fillstyle="none", label=label)
+        axes.plot(np.flatnonzero(marked), levels[marked], look, fillstyle="none", ms=9, label=label)
     axes.set(xlabel="Subframe", ylabel="SINR from the pilots (dB)", title="SNR -0.2 dB, INR 12 dB")

@@ -43,7 +43,7 @@ def _trial(point: Point, _rng: np.random.Generator, _count: int) -> dict[str, Me
 
 
 def _measure(context: Context, policies: Sequence[str]) -> tuple[np.ndarray, Results]:
-    inrs, runs = context.choose((np.array([-4, 4, 12]), 2), (np.arange(-8, 21, 4), 4))
+    inrs, runs = context.choose((np.array([-4, 4, 12]), 3), (np.arange(-8, 21, 4), 4))
     points = grid(policy=policies, inr_db=inrs.tolist(), run=range(runs))
     rows, _ = context.sweep(Sweep(_trial, points, 1, batch=1, fixed={"seed": context.seed}))
     shape = len(policies), len(inrs), runs
