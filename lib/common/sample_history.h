@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/gr_complex.h>
-
-#include <algorithm>
-#include <cstdint>
-#include <vector>
+#include "common/vector_math.h"
 
 namespace gr::radcom
 {
@@ -14,8 +10,9 @@ namespace gr::radcom
 class sample_history
 {
 public:
-    //! Starts with `lead_in` zeros at negative positions, so that readers need no edge cases.
-    explicit sample_history(int lead_in) : d_samples(lead_in), d_begin(-lead_in), d_count(lead_in)
+    //! Starts with `lead_in` zeros before position `start`, so that readers need no edge cases.
+    explicit sample_history(int lead_in, int64_t start = 0)
+        : d_samples(lead_in), d_begin(start - lead_in), d_count(lead_in)
     {
     }
 
@@ -29,6 +26,18 @@ public:
             d_samples.resize(d_count + count);
         std::copy_n(samples, count, d_samples.data() + d_count);
         d_count += count;
+    }
+
+    //! The same, with `silence` in place of samples that are not finite, or absurdly large.
+    void append_finite(const gr_complex* samples, int count, gr_complex silence)
+    {
+        constexpr float max_power = 1e20f;
+        append(samples, count);
+        gr_complex* added = at(end() - count);
+        if (!(inner(added, added, count).real() < max_power))
+            std::replace_if(
+                added, added + count, [](gr_complex z) { return !(power(z) < max_power); },
+                silence);
     }
 
     //! Lets go of what lies before `position`, once that is worth the move.

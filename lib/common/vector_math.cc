@@ -56,6 +56,15 @@ void recentre(const gr_complex* samples, gr_complex offset, float scale, int cou
         out[n] = (samples[n] - offset) * scale;
 }
 
+void powers(const gr_complex* samples, int count, float* out)
+{
+    int n = 0;
+    for (; n + lane_count <= count; n += lane_count)
+        store(norm(load(samples + n)), out + n);
+    for (; n < count; ++n)
+        out[n] = power(samples[n]);
+}
+
 // The phase moves on in double precision, once a vector.
 void rotate(gr_complex* samples, int count, gr_complexd gain, double frequency)
 {
@@ -130,6 +139,7 @@ HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_split);
 HWY_EXPORT(subtract_scaled);
 HWY_EXPORT(recentre);
+HWY_EXPORT(powers);
 HWY_EXPORT(rotate);
 HWY_EXPORT(split);
 HWY_EXPORT(blend);
@@ -159,6 +169,11 @@ void subtract_scaled(const gr_complex* samples, gr_complex gain, int count, gr_c
 void recentre(const gr_complex* samples, gr_complex offset, float scale, int count, gr_complex* out)
 {
     HWY_DYNAMIC_DISPATCH(recentre)(samples, offset, scale, count, out);
+}
+
+void powers(const gr_complex* samples, int count, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(powers)(samples, count, out);
 }
 
 void rotate(gr_complex* samples, int count, gr_complexd gain, double frequency)

@@ -25,6 +25,9 @@ void subtract_scaled(const gr_complex* samples, gr_complex gain, int count, gr_c
 void recentre(
     const gr_complex* samples, gr_complex offset, float scale, int count, gr_complex* out);
 
+//! out[n] = |samples[n]|².
+void powers(const gr_complex* samples, int count, float* out);
+
 //! Multiplies samples[n] by gain * exp(2πj frequency n).
 void rotate(gr_complex* samples, int count, gr_complexd gain, double frequency);
 

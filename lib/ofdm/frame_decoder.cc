@@ -9,13 +9,16 @@ namespace
 constexpr int training_rounds = 3;
 //! A symbol is searched for weak pulses when its misfit is this many deviations above noise.
 constexpr float first_look = 2.5f, second_look = 3.5f;
+//! One that is still this far above has its bursts erased.
+constexpr float last_look = 6;
 constexpr int max_hunts = 3;
+constexpr int least_margin = 16;
 
 } // namespace
 
 frame_decoder::frame_decoder(const frame_format& format)
-    : d_format(format), d_grid(format), d_remover(d_grid), d_window(format.subcarriers()),
-      d_slots(format.slots()), d_nearest(format.slots())
+    : d_format(format), d_grid(format), d_remover(d_grid), d_eraser(d_grid, d_remover),
+      d_window(format.subcarriers()), d_slots(format.slots()), d_nearest(format.slots())
 {
 }
 
@@ -25,19 +28,25 @@ int64_t frame_decoder::end_of(const frame_timing& timing, int symbols) const
 }
 
 std::optional<frame_header> frame_decoder::read_header(const pulse_canceller& stream,
+                                                       const burst_list& bursts,
                                                        const frame_timing& timing)
 {
-    const int margin = stream.shape() ? 2 * stream.shape()->length() : 0;
+    int margin = stream.shape() ? 2 * stream.shape()->length() : least_margin;
+    for (const auto& each : bursts)
+        margin = std::max(margin, each.learnt ? 2 * each.learnt->shape->length() : 0);
     d_grid.reset(timing, stream.dc(), margin);
     d_grid.extend(stream.raw(), d_format.first_payload_symbol());
     d_remover.reset(stream.shape());
     d_remover.admit(stream.pulses());
+    d_eraser.reset();
+    d_eraser.admit(bursts);
     train();
 
     d_soft.clear();
     for (int symbol = frame_format::training_symbols; symbol < d_grid.symbols(); ++symbol) {
         const equalised_symbol& seen = clean(symbol);
-        const float trust = 1 / std::max(seen.misfit, float(d_format.occupied()));
+        const float trust =
+            1 / (std::max(seen.misfit, float(d_format.occupied())) * d_eraser.doubt(symbol));
         for (const int slot : d_format.data_slots())
             d_soft.push_back(trust * seen.weight[slot] * seen.values.re[slot]);
         d_grid.tracker().learn(seen);
@@ -51,11 +60,16 @@ void frame_decoder::train()
 {
     channel_tracker& tracker = d_grid.tracker();
     tracker.train(d_grid.received(0), d_grid.received(1));
-    for (int round = 0; round < training_rounds; ++round) {
+    int rounds = (d_eraser.erased_in(0) || d_eraser.erased_in(1) ? 2 : 1) * training_rounds;
+    for (int round = 0; round < rounds; ++round) {
         for (int symbol = 0; symbol < frame_format::training_symbols; ++symbol) {
+            if (d_eraser.fill(symbol))
+                continue;
             d_remover.refine(symbol, true);
-            if (round < 2)
+            if (round < 2 && !d_remover.certain_in(symbol))
                 d_remover.hunt(symbol);
+            if (round == 1 && d_eraser.wary() && d_eraser.try_erasing(symbol))
+                rounds = 2 * training_rounds;
         }
         tracker.train(d_grid.received(0), d_grid.received(1));
     }
@@ -72,22 +86,29 @@ bool frame_decoder::fits(const equalised_symbol& symbol, float deviations) const
 // Removes a symbol's pulses, and decides it.
 const equalised_symbol& frame_decoder::clean(int symbol)
 {
+    if (d_eraser.fill(symbol))
+        return d_grid.decide(symbol);
     d_remover.refine(symbol, false);
     const equalised_symbol* seen = &d_grid.decide(symbol);
-    for (int hunts = 0; hunts < max_hunts && d_remover.shape() && !fits(*seen, first_look);
+    // Beside a strong pulse, a poor fit is the fault of its shape and not of a second pulse.
+    for (int hunts = 0; hunts < max_hunts && d_remover.shape() && !fits(*seen, first_look) &&
+                        !d_remover.certain_in(symbol);
          ++hunts) {
         const bool found = d_remover.hunt(symbol);
         seen = &d_grid.decide(symbol);
         if (!found)
             break;
     }
-    return *seen;
+    if (fits(*seen, d_eraser.wary() ? first_look : last_look))
+        return *seen;
+    d_eraser.try_erasing(symbol);
+    return d_grid.decide(symbol);
 }
 
 // A symbol with the radar left in, or with the samples zeroed in which it outweighs the signal.
 const equalised_symbol& frame_decoder::baseline(const sample_history& raw, int symbol, bool blank)
 {
-    const frame_grid::range window = d_grid.window(symbol);
+    const sample_range window = d_grid.window(symbol);
     int kept = 0;
     for (int n = 0; n < window.size(); ++n) {
         const gr_complex sample = d_grid.scaled(*raw.at(window.begin + n));
@@ -107,7 +128,8 @@ void frame_decoder::add_soft_bits(const equalised_symbol& seen,
                                   std::vector<float>& soft) const
 {
     const alphabet& points = d_format.points(symbol);
-    const float trust = d_format.occupied() / std::max(seen.misfit, float(d_format.occupied()));
+    const float trust = d_format.occupied() / (std::max(seen.misfit, float(d_format.occupied())) *
+                                               d_eraser.doubt(symbol));
     std::vector<float> distances(points.size());
     for (const int slot : d_format.data_slots()) {
         for (int n = 0; n < points.size(); ++n)
@@ -122,6 +144,7 @@ void frame_decoder::add_soft_bits(const equalised_symbol& seen,
 }
 
 received_frame frame_decoder::read_payload(const pulse_canceller& stream,
+                                           const burst_list& bursts,
                                            frame_header header,
                                            ofdm_method method,
                                            frame_extras extras)
@@ -130,6 +153,7 @@ received_frame frame_decoder::read_payload(const pulse_canceller& stream,
     channel_tracker& tracker = d_grid.tracker();
     d_grid.extend(stream.raw(), end);
     d_remover.admit(stream.pulses());
+    d_eraser.admit(bursts);
     for (int symbol = first; symbol < end; ++symbol)
         tracker.learn(clean(symbol));
     tracker.conclude();
@@ -146,7 +170,8 @@ received_frame frame_decoder::read_payload(const pulse_canceller& stream,
     for (int symbol = first; symbol < end; ++symbol) {
         const equalised_symbol* seen = &d_grid.decide(symbol);
         if (!fits(*seen, second_look)) {
-            d_remover.refine(symbol, true);
+            if (!d_eraser.erased_in(symbol))
+                d_remover.refine(symbol, true);
             seen = &clean(symbol);
         }
         if (is_baseline)
@@ -176,10 +201,10 @@ received_frame frame_decoder::read_payload(const pulse_canceller& stream,
         std::remainder(tracker.phase_rate() / two_pi - timing.frequency * length, 1.0) / length;
     frame.snr_db = 10 * std::log10(tracker.channel_power() * d_format.occupied() /
                                    d_format.subcarriers() / tracker.noise());
-    for (const auto& pulse : d_remover.pulses({frame.start, frame.start + int64_t(end) * length})) {
-        frame.pulse_starts.push_back(double(pulse.sample) + pulse.delay);
-        frame.pulse_gains.push_back(pulse.gain * timing.amplitude *
-                                    d_remover.shape()->start_phase());
+    for (const auto& [shape, pulse] :
+         d_remover.pulses({frame.start, frame.start + int64_t(end) * length})) {
+        frame.pulse_starts.push_back(double(pulse.sample) + pulse.delay + shape->onset());
+        frame.pulse_gains.push_back(pulse.gain * timing.amplitude * shape->start_phase());
     }
     return frame;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/pulse_remover.h"
+#include "ofdm/burst_eraser.h"
 
 namespace gr::radcom
 {
@@ -38,6 +38,7 @@ public:
     int64_t end_of(const frame_timing& timing, int symbols) const;
 
     std::optional<frame_header> read_header(const pulse_canceller& stream,
+                                            const burst_list& bursts,
                                             const frame_timing& timing);
     //! Whether the canceller's pulse shape has changed since read_header().
     bool outdated(const pulse_canceller& stream) const
@@ -46,9 +47,13 @@ public:
     }
     //! Carries on from read_header().
     received_frame read_payload(const pulse_canceller& stream,
+                                const burst_list& bursts,
                                 frame_header header,
                                 ofdm_method method,
                                 frame_extras extras);
+    //! The frame that was read last.
+    frame_grid& grid() { return d_grid; }
+    const burst_eraser& eraser() const { return d_eraser; }
 
 private:
     void train();
@@ -60,6 +65,7 @@ private:
     const frame_format& d_format;
     frame_grid d_grid;
     pulse_remover d_remover;
+    burst_eraser d_eraser;
     std::vector<float> d_soft;
     std::vector<gr_complex> d_window;
     split_vector d_slots;

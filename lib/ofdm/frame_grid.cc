@@ -45,9 +45,9 @@ void frame_grid::extend(const sample_history& raw, int symbols)
         d_received.resize(symbols, split_vector(d_format.slots()));
 }
 
-frame_grid::range frame_grid::symbols_in(range samples) const
+sample_range frame_grid::symbols_in(sample_range samples) const
 {
-    samples = samples & range{window(0).begin, window(d_symbols - 1).end};
+    samples = samples & sample_range{window(0).begin, window(d_symbols - 1).end};
     if (samples.size() == 0)
         return {0, 0};
     const int length = d_format.symbol_length();
@@ -55,33 +55,36 @@ frame_grid::range frame_grid::symbols_in(range samples) const
             int(samples.end - 1 - d_timing.window) / length + 1};
 }
 
-void frame_grid::subtract(const gr_complex* samples, range where, gr_complex gain)
+void frame_grid::subtract(const gr_complex* samples, sample_range where, gr_complex gain)
 {
-    const range part = where & held();
+    const sample_range part = where & held();
     if (part.size() == 0)
         return;
     subtract_scaled(samples + (part.begin - where.begin), gain, part.size(),
                     &d_samples[part.begin - d_origin]);
-    const range touched = symbols_in(part);
+    const sample_range touched = symbols_in(part);
     std::fill_n(d_stale.begin() + touched.begin, touched.size(), true);
 }
 
 // The window is turned round by `lead` samples, which puts the echoes either side of delay 0.
-void frame_grid::transform(int symbol, const gr_complex* samples, range where, split_vector& out)
+void frame_grid::transform(int symbol,
+                           const gr_complex* samples,
+                           sample_range where,
+                           split_vector& out)
 {
     const int size = d_format.subcarriers(), lead = d_timing.lead;
-    const range part = where & window(symbol);
+    const sample_range part = where & window(symbol);
     gr_complex* in = d_forward.get_inbuf();
     if (part.size() < size)
         std::fill_n(in, size, 0);
     const int64_t origin = window(symbol).begin;
-    const auto mix = [&](range piece, int turn) {
+    const auto mix = [&](sample_range piece, int turn) {
         if (piece.size() > 0)
             multiply(samples + (piece.begin - where.begin), &d_mixer[piece.begin - origin],
                      piece.size(), in + (piece.begin - origin + turn));
     };
-    mix(part & range{origin, origin + lead}, size - lead);
-    mix(part & range{origin + lead, origin + size}, -lead);
+    mix(part & sample_range{origin, origin + lead}, size - lead);
+    mix(part & sample_range{origin + lead, origin + size}, -lead);
     d_forward.execute();
 
     const int half = d_format.occupied() / 2;

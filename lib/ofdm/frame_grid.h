@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "common/sample_range.h"
 #include "ofdm/channel_tracker.h"
 #include "ofdm/preamble_detector.h"
 
@@ -14,16 +15,6 @@ namespace gr::radcom
 class frame_grid
 {
 public:
-    //! Positions in the stream, from `begin` up to but not including `end`.
-    struct range {
-        int64_t begin, end;
-        int size() const { return int(std::max<int64_t>(end - begin, 0)); }
-        range operator&(range other) const
-        {
-            return {std::max(begin, other.begin), std::min(end, other.end)};
-        }
-    };
-
     explicit frame_grid(const frame_format& format);
 
     //! Starts on a frame. It will hold `margin` samples on either side of its symbols.
@@ -35,23 +26,23 @@ public:
     const frame_timing& timing() const { return d_timing; }
     channel_tracker& tracker() { return d_tracker; }
     int symbols() const { return d_symbols; }
-    range held() const { return {d_origin, d_origin + int64_t(d_samples.size())}; }
+    sample_range held() const { return {d_origin, d_origin + int64_t(d_samples.size())}; }
     const gr_complex* at(int64_t position) const { return &d_samples[position - d_origin]; }
     //! A raw sample on this grid's scale.
     gr_complex scaled(gr_complex raw) const { return (raw - d_dc) * d_scale; }
-    range window(int symbol) const
+    sample_range window(int symbol) const
     {
         const int64_t begin = d_timing.window + int64_t(symbol) * d_format.symbol_length();
         return {begin, begin + d_format.subcarriers()};
     }
     //! The symbols whose windows overlap `samples`.
-    range symbols_in(range samples) const;
+    sample_range symbols_in(sample_range samples) const;
 
     //! Takes gain * samples away from the positions `where`.
-    void subtract(const gr_complex* samples, range where, gr_complex gain);
+    void subtract(const gr_complex* samples, sample_range where, gr_complex gain);
 
     //! What `samples`, which lie at `where`, put into a symbol's slots.
-    void transform(int symbol, const gr_complex* samples, range where, split_vector& out);
+    void transform(int symbol, const gr_complex* samples, sample_range where, split_vector& out);
     //! The adjoint of transform(): one window of samples.
     void transform_back(const split_vector& slots, gr_complex* out);
 

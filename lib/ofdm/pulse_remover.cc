@@ -22,7 +22,6 @@ void pulse_remover::reset(std::shared_ptr<const pulse_template> shape)
     d_spotter.reset(d_shape.get());
     if (!d_shape)
         return;
-    d_rendered.resize(d_shape->length());
     d_admitted_until = d_grid.window(0).begin - d_shape->length();
 }
 
@@ -31,38 +30,57 @@ void pulse_remover::admit(const std::deque<pulse_estimate>& found)
 {
     if (!d_shape)
         return;
-    const frame_grid::range fresh{d_admitted_until, d_grid.window(d_grid.symbols() - 1).end};
+    const sample_range fresh{d_admitted_until, d_grid.window(d_grid.symbols() - 1).end};
     d_admitted_until = fresh.end;
-    for (const pulse_estimate& start : found) {
-        if (start.first() < fresh.begin || start.first() >= fresh.end)
-            continue;
-        const pulse_estimate pulse =
-            d_fitter.fit(*d_shape, d_grid.at(start.first()), start, false).pulse;
-        d_grid.subtract(d_fitter.fitted().data(),
-                        {pulse.first(), pulse.first() + d_shape->length()}, pulse.gain);
-        d_entries.push_back({pulse, 0, {}});
-    }
+    for (const pulse_estimate& start : found)
+        if (start.first() >= fresh.begin && start.first() < fresh.end)
+            take(d_shape, start);
 }
 
-void pulse_remover::subtract(const pulse_estimate& pulse, float sign)
+void pulse_remover::admit(const shaped_pulse& found)
 {
-    d_shape->render(pulse.delay, d_rendered.data());
-    d_grid.subtract(d_rendered.data(), {pulse.first(), pulse.first() + d_shape->length()},
+    const int64_t first = found.pulse.first();
+    const auto read =
+        sample_range{first, first + found.shape->length()}.widened(pulse_fitter::max_shift);
+    if (d_shape && (read & d_grid.held()).size() == read.size())
+        take(found.shape, found.pulse);
+}
+
+void pulse_remover::take(const std::shared_ptr<const pulse_template>& shape,
+                         const pulse_estimate& start)
+{
+    const pulse_estimate pulse = d_fitter.fit(*shape, d_grid.at(start.first()), start, false).pulse;
+    d_grid.subtract(d_fitter.fitted().data(), {pulse.first(), pulse.first() + shape->length()},
+                    pulse.gain);
+    d_entries.push_back({{shape, pulse}});
+}
+
+void pulse_remover::subtract(const entry& known, float sign)
+{
+    const pulse_estimate& pulse = known.pulse;
+    d_rendered.resize(known.shape->length());
+    known.shape->render(pulse.delay, d_rendered.data());
+    d_grid.subtract(d_rendered.data(), {pulse.first(), pulse.first() + known.shape->length()},
                     sign * pulse.gain);
+}
+
+bool pulse_remover::entry::certain() const
+{
+    return power(pulse.gain) * shape->energy() >= certain_energy;
 }
 
 // The samples that an error in the pulse's estimate can disturb. That error does not grow with
 // the pulse, so it is the same share of the shape for weak and strong ones.
-frame_grid::range pulse_remover::reach(const pulse_estimate& pulse) const
+sample_range pulse_remover::entry::reach(const pulse_estimate& at) const
 {
-    const pulse_template::span span = d_shape->reach(0.002f * d_shape->energy());
-    return {pulse.first() + span.begin, pulse.first() + span.end};
+    const pulse_template::span span = shape->reach(0.002f * shape->energy());
+    return {at.first() + span.begin, at.first() + span.end};
 }
 
 // The samples under any pulse whose core touches the symbol.
-frame_grid::range pulse_remover::around(int symbol) const
+sample_range pulse_remover::around(int symbol) const
 {
-    const frame_grid::range window = d_grid.window(symbol);
+    const sample_range window = d_grid.window(symbol);
     return {window.begin - d_shape->core().size(), window.end + d_shape->core().size()};
 }
 
@@ -70,26 +88,26 @@ void pulse_remover::refine(int symbol, bool again)
 {
     if (!d_shape)
         return;
-    const frame_grid::range window = d_grid.window(symbol);
+    const sample_range window = d_grid.window(symbol);
     for (entry& known : d_entries) {
         if (known.pulse.first() >= window.end ||
-            known.pulse.first() + d_shape->length() <= window.begin ||
+            known.pulse.first() + known.shape->length() <= window.begin ||
             known.pulse.gain == gr_complex(0) || (!again && known.refined_until > symbol))
             continue;
-        if ((reach(known.pulse) & window).size() > 0)
+        if (known.reach().overlaps(window))
             search_again(known, symbol);
     }
 }
 
 void pulse_remover::search_again(entry& known, int symbol)
 {
-    subtract(known.pulse, -1);
-    const frame_grid::range own = reach(known.pulse);
-    d_search.open(*d_shape, own);
+    subtract(known, -1);
+    const sample_range own = known.reach();
+    d_search.open(*known.shape, own);
     d_search.explore(known.pulse);
-    if (!d_search.satisfied() && power(known.pulse.gain) * d_shape->energy() < certain_energy) {
+    if (!d_search.satisfied() && !known.certain() && known.shape == d_shape) {
         // A weak pulse may have been placed wrongly. Costs compare only over the same samples.
-        const frame_grid::range near = around(symbol);
+        const sample_range near = around(symbol);
         const pulse_estimate best =
             d_search.found().empty() ? known.pulse : d_search.found()[0].pulse;
         d_search.open(*d_shape, {std::min(own.begin, near.begin), std::max(own.end, near.end)});
@@ -102,13 +120,30 @@ void pulse_remover::search_again(entry& known, int symbol)
     accept(known);
 }
 
+void pulse_remover::drop(sample_range where)
+{
+    for (entry& known : d_entries)
+        if (known.reach().overlaps(where)) {
+            subtract(known, -1);
+            known.pulse.gain = 0;
+            known.rivals.clear();
+        }
+}
+
+bool pulse_remover::certain_in(int symbol) const
+{
+    return std::any_of(d_entries.begin(), d_entries.end(), [&](const entry& known) {
+        return known.certain() && known.reach().overlaps(d_grid.window(symbol));
+    });
+}
+
 bool pulse_remover::hunt(int symbol)
 {
     if (!d_shape)
         return false;
     d_search.open(*d_shape, around(symbol));
     try_suggestions(symbol);
-    entry found;
+    entry found{{d_shape, {}}};
     if (!accept(found))
         return false;
     d_entries.push_back(std::move(found));
@@ -136,10 +171,10 @@ bool pulse_remover::accept(entry& target)
         return false;
     }
     target.pulse = found[0].pulse;
-    target.refined_until = int(d_grid.symbols_in(reach(target.pulse)).end);
+    target.refined_until = int(d_grid.symbols_in(target.reach()).end);
     for (size_t n = 1; n < found.size(); ++n)
         target.rivals.push_back(found[n].pulse);
-    subtract(target.pulse, 1);
+    subtract(target, 1);
     return true;
 }
 
@@ -148,12 +183,12 @@ void pulse_remover::settle(ofdm_method method, std::vector<int32_t>& indices)
     for (entry& known : d_entries) {
         if (known.rivals.empty())
             continue;
-        frame_grid::range where = reach(known.pulse);
+        sample_range where = known.reach();
         for (const pulse_estimate& rival : known.rivals)
-            where = {std::min(where.begin, reach(rival).begin),
-                     std::max(where.end, reach(rival).end)};
-        subtract(known.pulse, -1);
-        d_search.open(*d_shape, where);
+            where = {std::min(where.begin, known.reach(rival).begin),
+                     std::max(where.end, known.reach(rival).end)};
+        subtract(known, -1);
+        d_search.open(*known.shape, where);
         d_search.polish(known.pulse);
         for (const pulse_estimate& rival : known.rivals)
             d_search.polish(rival);
@@ -162,15 +197,15 @@ void pulse_remover::settle(ofdm_method method, std::vector<int32_t>& indices)
     }
 }
 
-std::vector<pulse_estimate> pulse_remover::pulses(frame_grid::range where) const
+std::vector<shaped_pulse> pulse_remover::pulses(sample_range where) const
 {
-    std::vector<pulse_estimate> list;
+    std::vector<shaped_pulse> list;
     for (const entry& known : d_entries)
         if (known.pulse.gain != gr_complex(0) && known.pulse.sample >= where.begin &&
             known.pulse.sample < where.end)
-            list.push_back(known.pulse);
+            list.push_back(known);
     std::sort(list.begin(), list.end(),
-              [](const auto& a, const auto& b) { return a.after(b) < 0; });
+              [](const auto& a, const auto& b) { return a.pulse.after(b.pulse) < 0; });
     return list;
 }
 

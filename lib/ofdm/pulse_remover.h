@@ -22,24 +22,34 @@ public:
     void admit(const std::deque<pulse_estimate>& found);
     //! Refines the pulses in a symbol with the data's help: those not yet refined there, or all.
     void refine(int symbol, bool again);
+    //! Takes over a pulse of another shape, if the grid's margin holds it.
+    void admit(const shaped_pulse& found);
+    //! Puts back the pulses at a place, and forgets them.
+    void drop(sample_range where);
+    //! Whether a pulse lies in the symbol that is too strong for its delay to be in doubt.
+    bool certain_in(int symbol) const;
     //! Looks for one more pulse in a symbol. Returns whether it found one.
     bool hunt(int symbol);
     //! Where a pulse's search left rivals, decodes against them all by one of the paper's rules.
     void settle(ofdm_method method, std::vector<int32_t>& indices);
 
     //! Those that start within `where`, in order.
-    std::vector<pulse_estimate> pulses(frame_grid::range where) const;
+    std::vector<shaped_pulse> pulses(sample_range where) const;
 
 private:
-    struct entry {
-        pulse_estimate pulse; //!< A gain of 0 marks one that proved false.
+    //! A gain of 0 marks one that proved false.
+    struct entry : shaped_pulse {
         int refined_until = 0;
-        std::vector<pulse_estimate> rivals;
+        std::vector<pulse_estimate> rivals = {};
+
+        bool certain() const;
+        sample_range reach(const pulse_estimate& at) const;
+        sample_range reach() const { return reach(pulse); }
     };
 
-    void subtract(const pulse_estimate& pulse, float sign);
-    frame_grid::range reach(const pulse_estimate& pulse) const;
-    frame_grid::range around(int symbol) const;
+    void take(const std::shared_ptr<const pulse_template>& shape, const pulse_estimate& start);
+    void subtract(const entry& known, float sign);
+    sample_range around(int symbol) const;
     void search_again(entry& known, int symbol);
     void try_suggestions(int symbol);
     bool accept(entry& target);

@@ -34,7 +34,7 @@ pulse_search::pulse_search(frame_grid& grid) : d_grid(grid), d_slots(grid.format
                      [](gr_complex a, gr_complex b) { return power(a) < power(b); });
 }
 
-void pulse_search::open(const pulse_template& shape, frame_grid::range where)
+void pulse_search::open(const pulse_template& shape, sample_range where)
 {
     const frame_format& format = d_grid.format();
     d_shape = &shape;
@@ -48,8 +48,8 @@ void pulse_search::open(const pulse_template& shape, frame_grid::range where)
     d_loose.clear();
     int loose = 0;
     for (int64_t from = where.begin, symbol = d_symbols.begin; symbol <= d_symbols.end; ++symbol) {
-        const frame_grid::range window = d_grid.window(int(symbol));
-        const frame_grid::range gap{from, symbol < d_symbols.end ? window.begin : where.end};
+        const sample_range window = d_grid.window(int(symbol));
+        const sample_range gap{from, symbol < d_symbols.end ? window.begin : where.end};
         if (gap.size() > 0)
             d_loose.push_back(gap), loose += gap.size();
         from = window.end;
@@ -87,7 +87,7 @@ void pulse_search::open(const pulse_template& shape, frame_grid::range where)
     if (loose > 0)
         d_seen.runs.push_back({nullptr, sliced, size});
     int at = sliced;
-    for (const frame_grid::range gap : d_loose)
+    for (const sample_range gap : d_loose)
         for (int64_t n = gap.begin; n < gap.end; ++n, ++at) {
             d_seen.values.set(at, *d_grid.at(n));
             d_seen.weight[at] = 1;
@@ -99,7 +99,7 @@ void pulse_search::linearise(const pulse_estimate& at)
 {
     d_centre = at;
     d_shape->render(at.delay, d_rendered.data(), d_rendered_slope.data());
-    const frame_grid::range where{at.first(), at.first() + d_shape->length()};
+    const sample_range where{at.first(), at.first() + d_shape->length()};
     for (auto [samples, out] :
          {std::pair{&d_rendered, &d_seen.pulse}, std::pair{&d_rendered_slope, &d_seen.slope}}) {
         int next = 0;
@@ -107,7 +107,7 @@ void pulse_search::linearise(const pulse_estimate& at)
             d_grid.transform(int(d_symbols.begin) + n, samples->data(), where, d_slots);
             multiply_split(d_slots, d_inverses[n], *out, next);
         }
-        for (const frame_grid::range gap : d_loose)
+        for (const sample_range gap : d_loose)
             for (int64_t n = gap.begin; n < gap.end; ++n)
                 out->set(next++,
                          n >= where.begin && n < where.end ? (*samples)[n - where.begin] : 0);

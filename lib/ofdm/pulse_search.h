@@ -30,7 +30,7 @@ public:
     explicit pulse_search(frame_grid& grid);
 
     //! Starts on the samples in `where`. The pulse in question must still be in the grid.
-    void open(const pulse_template& shape, frame_grid::range where);
+    void open(const pulse_template& shape, sample_range where);
 
     //! Looks for minima near this delay, unless that has been done.
     void explore(const pulse_estimate& start);
@@ -62,9 +62,9 @@ private:
     const pulse_template* d_shape = nullptr;
     std::vector<gr_complex> d_lattice; //!< Hexagonal with unit spacing, from the centre outwards.
 
-    frame_grid::range d_symbols{};
+    sample_range d_symbols{};
     //! Samples outside the DFT windows. There the signal is only known to be Gaussian.
-    std::vector<frame_grid::range> d_loose;
+    std::vector<sample_range> d_loose;
     misfit::observation d_seen;
     std::vector<split_vector> d_inverses;
     float d_cost_without = 0;

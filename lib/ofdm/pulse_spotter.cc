@@ -52,11 +52,11 @@ const std::vector<pulse_estimate>& pulse_spotter::suggest(int symbol)
     if (!d_prepared)
         prepare();
     // Every placing of the filter whose core touches the window.
-    const frame_grid::range window = d_grid.window(symbol);
+    const sample_range window = d_grid.window(symbol);
     const pulse_template::span core = d_shape->core();
     const int64_t first = window.begin - core.end + 1;
     const int placings = window.size() + core.size() - 1;
-    const frame_grid::range read{first + d_taps.begin, first + placings + d_taps.end - 1};
+    const sample_range read{first + d_taps.begin, first + placings + d_taps.end - 1};
     d_output.resize(placings);
     d_signal.resize(read.size());
     const int64_t first_sample = first + pulse_renderer::spread;

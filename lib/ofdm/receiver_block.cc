@@ -28,10 +28,10 @@ public:
         d_receiver.set_method(method);
     }
 
-    void set_pulse(const pulse_shape& pulse, double pulse_offset) override
+    void set_pulse(const pulse_shape& pulse, double pulse_offset, bool learn) override
     {
         const gr::thread::scoped_lock lock(d_setlock);
-        d_receiver.set_pulse(pulse, pulse_offset);
+        d_receiver.set_pulse(pulse, pulse_offset, learn);
     }
 
 private:
@@ -81,11 +81,12 @@ private:
 ofdm_receiver::sptr ofdm_receiver::make(const ofdm_config& config,
                                         ofdm_method method,
                                         const pulse_shape& pulse,
-                                        double pulse_offset)
+                                        double pulse_offset,
+                                        bool learn)
 {
     auto block = gnuradio::make_block_sptr<receiver_block>(config);
     block->set_method(method);
-    block->set_pulse(pulse, pulse_offset);
+    block->set_pulse(pulse, pulse_offset, learn);
     return block;
 }
 

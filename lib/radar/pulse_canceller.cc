@@ -16,7 +16,6 @@ constexpr float detection_ratio = 12;
 constexpr float tracking_ratio = 30;
 //! Those other samples reach this far on each side of the pulse's core.
 constexpr int surroundings = pulse_renderer::spread;
-constexpr float max_sample_power = 1e20f;
 
 } // namespace
 
@@ -28,29 +27,45 @@ pulse_canceller::pulse_canceller(int lead_in)
 void pulse_canceller::set_pulse(const pulse_shape& shape, double offset)
 {
     if (shape.samples.empty()) {
-        d_template.reset();
-        d_hop = d_block = 1024, d_margin = 0;
+        use(nullptr);
     } else {
         require(std::abs(offset) + max_carrier_error <= shape.max_offset,
                 "the carrier offset is beyond what the pulse was sampled for");
-        const pulse_template checked(shape, offset);
-        d_shape = shape;
-        d_margin = checked.length() - surroundings;
-        const int overlap = 2 * d_margin + checked.length() + surroundings;
-        for (d_block = 1024; d_block < 4 * overlap;)
-            d_block *= 2;
-        d_hop = d_block - overlap;
-        d_forward = std::make_unique<fft::fft_complex_fwd>(d_block);
-        d_reverse = std::make_unique<fft::fft_complex_rev>(d_block);
-        d_nominal_offset = d_carrier = offset;
-        d_carrier_information = d_surprises = 0;
-        tune(offset);
+        use(std::make_shared<pulse_template>(shape, offset));
     }
+    d_shape = shape;
+    d_nominal_offset = d_carrier = offset;
+    d_carrier_information = d_surprises = 0;
 }
 
-void pulse_canceller::tune(double offset)
+void pulse_canceller::restart(std::shared_ptr<const pulse_template> shape, int64_t position)
 {
-    d_template = std::make_shared<pulse_template>(d_shape, offset);
+    d_shape = {};
+    d_carrier_information = 0;
+    use(std::move(shape));
+    d_position = std::min(d_position,
+                          std::max<int64_t>(position - (d_template ? d_template->length() : 0), 0));
+    const int64_t from = d_position - d_margin;
+    std::copy(d_raw.at(from), d_raw.at(d_raw.end()), d_cleaned.at(from));
+    d_pulses.clear();
+}
+
+void pulse_canceller::use(std::shared_ptr<const pulse_template> shape)
+{
+    d_template = std::move(shape);
+    d_hop = d_block = 1024, d_margin = 0;
+    if (!d_template)
+        return;
+    d_margin = d_template->length() - surroundings;
+    const int overlap = 2 * d_margin + d_template->length() + surroundings;
+    while (d_block < 4 * overlap)
+        d_block *= 2;
+    d_hop = d_block - overlap;
+    if (!d_forward || d_forward->inbuf_length() != d_block) {
+        d_forward = std::make_unique<fft::fft_complex_fwd>(d_block);
+        d_reverse = std::make_unique<fft::fft_complex_rev>(d_block);
+    }
+
     gr_complex* samples = d_forward->get_inbuf();
     for (int phase = 0; phase < 2; ++phase) {
         std::fill_n(samples, d_block, 0);
@@ -66,14 +81,8 @@ void pulse_canceller::tune(double offset)
 
 void pulse_canceller::push(const gr_complex* samples, int count)
 {
-    const int64_t first = d_raw.end();
-    d_raw.append(samples, count);
-    gr_complex* added = d_raw.at(first);
-    if (!(inner(added, added, count).real() < max_sample_power))
-        for (int n = 0; n < count; ++n)
-            if (!(power(added[n]) < max_sample_power))
-                added[n] = dc();
-    d_cleaned.append(added, count);
+    d_raw.append_finite(samples, count, dc());
+    d_cleaned.append(d_raw.at(d_cleaned.end()), count);
 }
 
 int pulse_canceller::wanted() const
@@ -83,14 +92,19 @@ int pulse_canceller::wanted() const
 
 void pulse_canceller::step()
 {
-    d_dc.check(d_cleaned.at(d_position), d_hop);
+    // After restart() the same samples come again.
+    const bool fresh = d_position + d_hop > d_averaged;
+    if (fresh)
+        d_dc.check(d_cleaned.at(d_position), d_hop);
     if (d_template) {
         match();
         cancel_peaks();
         retune();
     }
-    d_dc.update(d_cleaned.at(d_position), d_hop);
+    if (fresh)
+        d_dc.update(d_cleaned.at(d_position), d_hop);
     d_position += d_hop;
+    d_averaged = std::max(d_averaged, d_position);
 }
 
 void pulse_canceller::forget_before(int64_t position)
@@ -169,7 +183,7 @@ void pulse_canceller::cancel_peaks()
         start.shift(0.5 * half + 0.25 * (after - before) / (2.00001f * peak - before - after));
 
         const int64_t origin = d_position - d_margin;
-        const bool clear = peak > share(tracking_ratio) * around;
+        const bool clear = !d_shape.samples.empty() && peak > share(tracking_ratio) * around;
         const auto fit = d_fitter.fit(*d_template, block + (start.first() - origin), start, clear);
         for (gr_complex* out :
              {d_cleaned.at(fit.pulse.first()), block + (fit.pulse.first() - origin)})
@@ -207,7 +221,7 @@ void pulse_canceller::retune()
 {
     const double error = d_carrier - d_template->offset();
     if (error * error * d_carrier_information > 6)
-        tune(d_carrier);
+        use(std::make_shared<pulse_template>(d_shape, d_carrier));
 }
 
 } // namespace gr::radcom

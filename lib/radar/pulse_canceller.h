@@ -31,6 +31,8 @@ public:
 
     //! With an empty shape, only the DC offset is followed.
     void set_pulse(const pulse_shape& shape, double offset);
+    //! Goes back to `position`, and on from there with a shape that holds its own carrier.
+    void restart(std::shared_ptr<const pulse_template> shape, int64_t position);
 
     //! Samples that are not finite, or absurdly large, are replaced by silence.
     void push(const gr_complex* samples, int count);
@@ -51,7 +53,7 @@ public:
     const std::shared_ptr<const pulse_template>& shape() const { return d_template; }
 
 private:
-    void tune(double offset);
+    void use(std::shared_ptr<const pulse_template> shape);
     void match();
     void cancel_peaks();
     void follow_carrier(const pulse_fitter::result& fit);
@@ -60,12 +62,12 @@ private:
     sample_history d_raw, d_cleaned;
     dc_tracker d_dc;
     std::deque<pulse_estimate> d_pulses;
-    int64_t d_position = 0;
+    int64_t d_position = 0, d_averaged = 0;
     int d_block = 1024; //!< Samples that a step reads.
     int d_margin = 0;   //!< How many of them lie before d_position.
     int d_hop = 1024;   //!< How far a step moves on.
 
-    pulse_shape d_shape;
+    pulse_shape d_shape; //!< Empty if the carrier is not followed.
     double d_nominal_offset = 0;
     std::shared_ptr<const pulse_template> d_template;
     std::unique_ptr<fft::fft_complex_fwd> d_forward;

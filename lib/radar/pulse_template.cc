@@ -6,7 +6,8 @@
 namespace gr::radcom
 {
 
-pulse_template::pulse_template(const pulse_shape& shape, double offset) : d_offset(offset)
+pulse_template::pulse_template(const pulse_shape& shape, double offset, double onset)
+    : d_offset(offset), d_onset(onset)
 {
     pulse_renderer::validate(shape);
     require(pulse_renderer::duration(shape) <= max_width,

@@ -3,6 +3,8 @@
 
 #include "radar/pulse_renderer.h"
 
+#include <memory>
+
 namespace gr::radcom
 {
 
@@ -40,11 +42,13 @@ public:
         int size() const { return end - begin; }
     };
 
-    pulse_template(const pulse_shape& shape, double offset);
+    //! `onset` is how long after the start of `shape` the pulse is said to start.
+    pulse_template(const pulse_shape& shape, double offset, double onset = 0);
 
     //! A multiple of `simd_group`.
     int length() const { return d_length; }
     double offset() const { return d_offset; }
+    double onset() const { return d_onset; }
     //! The carrier's phase is 0 in mid-pulse, so that a new offset leaves a fitted gain nearly as
     //! it is. This is the carrier at the pulse's start.
     gr_complex start_phase() const { return d_start_phase; }
@@ -61,12 +65,17 @@ private:
     static constexpr int phases = 32;
 
     int d_length;
-    double d_offset;
+    double d_offset, d_onset;
     gr_complex d_start_phase;
     std::vector<gr_complex> d_table; //!< Row r is for the delay (r - 1) / phases.
     std::vector<float> d_before;     //!< Energy before each sample, averaged over the delays.
     std::vector<float> d_after;      //!< Energy from each sample on.
     span d_core{};
+};
+
+struct shaped_pulse {
+    std::shared_ptr<const pulse_template> shape;
+    pulse_estimate pulse;
 };
 
 } // namespace gr::radcom

@@ -70,14 +70,15 @@ py::list receive(const ofdm_config& config,
                  const ndarray<gr_complex>& samples,
                  ofdm_method method,
                  const pulse_shape& pulse,
-                 double pulse_offset)
+                 double pulse_offset,
+                 bool learn)
 {
     std::vector<received_frame> frames;
     {
         const py::gil_scoped_release released;
         stream_receiver receiver(config);
         receiver.set_method(method);
-        receiver.set_pulse(pulse, pulse_offset);
+        receiver.set_pulse(pulse, pulse_offset, learn);
         receiver.keep_symbols(true);
         receiver.push(samples.data(), samples.size(), frames);
         receiver.finish(frames);

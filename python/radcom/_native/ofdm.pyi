@@ -41,15 +41,21 @@ class Transmitter(gr.basic_block):
 
 class Receiver(gr.basic_block):
     def __init__(
-        self, config: Config, method: Method, pulse: PulseShape, offset: float, /
+        self, config: Config, method: Method, pulse: PulseShape, offset: float, learn: bool, /
     ) -> None: ...
     def _set_method(self, method: Method, /) -> None: ...
-    def _set_pulse(self, pulse: PulseShape, offset: float, /) -> None: ...
+    def _set_pulse(self, pulse: PulseShape, offset: float, learn: bool, /) -> None: ...
 
 def decode(
     model: InterferenceModel, y: ArrayLike, method: Method, soft: bool, max_nodes: int, /
 ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]: ...
 def transmit(config: Config, packets: list[bytes], gap: int, /) -> NDArray[Any]: ...
 def receive(
-    config: Config, samples: ArrayLike, method: Method, pulse: PulseShape, offset: float, /
+    config: Config,
+    samples: ArrayLike,
+    method: Method,
+    pulse: PulseShape,
+    offset: float,
+    learn: bool,
+    /,
 ) -> list[tuple[Any, ...]]: ...

@@ -51,20 +51,22 @@ class ReceiverBlock(_native.Receiver):
         *,
         pulse_offset_hz: float = 0.0,
         decoder: str = "optimal",
+        learn: bool = True,
     ) -> None:
         config = Config() if config is None else config
         super().__init__(
             to_native(config),
             native_decoder(decoder),
             *native_pulse(pulse, pulse_offset_hz, config.sample_rate),
+            bool(learn),
         )
-        self._sample_rate = config.sample_rate
+        self._sample_rate, self._learn = config.sample_rate, bool(learn)
 
     def set_decoder(self, decoder: str) -> None:
         self._set_method(native_decoder(decoder))
 
     def set_pulse(self, pulse: Pulse | None, pulse_offset_hz: float = 0.0) -> None:
-        self._set_pulse(*native_pulse(pulse, pulse_offset_hz, self._sample_rate))
+        self._set_pulse(*native_pulse(pulse, pulse_offset_hz, self._sample_rate), self._learn)
 
 
 class DecoderBlock(_native.Decoder):

@@ -31,7 +31,7 @@ class Frame:
         frequency_offset_hz: How much higher the transmitter's carrier is.
         snr_db: Signal over noise in each sample, with the radar removed.
         pulse_starts: Where each radar pulse in it starts, in samples and fractions of one.
-        pulse_gains: Their complex amplitudes.
+        pulse_gains: Their complex amplitudes. A learnt shape has a peak of 1, and any phase.
         symbols: The payload's equalised points, as the decoder saw them.
         raw_symbols: The same points with the radar left in.
     """
@@ -54,6 +54,7 @@ def receive(
     *,
     pulse_offset_hz: float = 0.0,
     decoder: str = "optimal",
+    learn: bool = True,
 ) -> list[Frame]:
     """Finds and decodes every frame in ``samples``.
 
@@ -63,10 +64,11 @@ def receive(
     Args:
         samples: At any level. NaN and infinity cost the frame that they touch.
         config: The transmitter's.
-        pulse: The shape of the radar's pulses. With None, nothing is done about a radar.
-        pulse_offset_hz: Roughly where the radar's carrier is. The receiver finds the rest.
+        pulse: The shape of the radar's pulses. With None, it is learnt from the samples.
+        pulse_offset_hz: Roughly where that pulse's carrier is. The receiver finds the rest.
         decoder: One of `DECODERS`. It applies to the payload: frames and headers are always
             found with the radar removed.
+        learn: If False, and there is no ``pulse``, nothing is done about a radar.
     """
     config = Config() if config is None else config
     found = _native.receive(
@@ -74,6 +76,7 @@ def receive(
         _checks.complex_array("samples", samples, ("samples",), finite=False),
         native_decoder(decoder),
         *native_pulse(pulse, pulse_offset_hz, config.sample_rate),
+        bool(learn),
     )
     return [Frame(*fields) for fields in found]
 

@@ -2,6 +2,7 @@
 """Radar pulses and their trains, simulated scenes, and the processing that finds targets."""
 
 from .blocks import GeneratorBlock, ProcessorBlock, SceneBlock
+from .canceller import CancellerBlock, cancel
 from .compression import compress
 from .detection import Detection, cfar_threshold, detect
 from .display import DisplayBlock
@@ -18,6 +19,7 @@ __all__ = [
     "SHAPES",
     "WINDOWS",
     "Antenna",
+    "CancellerBlock",
     "Detection",
     "DisplayBlock",
     "GeneratorBlock",
@@ -32,6 +34,7 @@ __all__ = [
     "Schedule",
     "Target",
     "ambiguity",
+    "cancel",
     "cfar_threshold",
     "compress",
     "containment",
