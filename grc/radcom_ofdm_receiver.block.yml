@@ -11,7 +11,7 @@ parameters:
 - id: pulse
   label: Radar pulse
   dtype: raw
-  default: radcom.radar.Pulse()
+  default: None
 - id: pulse_offset_hz
   label: Radar offset (Hz)
   dtype: real
@@ -22,6 +22,13 @@ parameters:
   dtype: string
   default: optimal
   options: [optimal, subtime, subfreq, subnone, slicing, blanking]
+- id: learn
+  label: Learn the radar
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
 
 inputs:
 - domain: stream
@@ -48,18 +55,19 @@ templates:
   imports: from gnuradio import radcom
   make: >-
     radcom.ofdm.ReceiverBlock(${config}, ${pulse}, pulse_offset_hz=${pulse_offset_hz},
-    decoder=${decoder})
+    decoder=${decoder}, learn=${learn})
   callbacks:
   - set_pulse(${pulse}, ${pulse_offset_hz})
   - set_decoder(${decoder})
 
 documentation: |-
-  Finds and decodes frames under a radar. It is told only the shape of the pulses.
+  Finds and decodes frames under a radar. It learns the shape of the pulses, or is told it.
 
   Config: the transmitter's OFDM Config.
-  Radar pulse: a Radar Pulse. With None, nothing is done about a radar.
-  Radar offset: roughly where the radar's carrier is.
+  Radar pulse: a Radar Pulse. With None, the shape is learnt.
+  Radar offset: roughly where that pulse's carrier is.
   Decoder: one of the four rules of Nartasilpa et al., or a baseline: slicing or blanking.
+  Learn the radar: with No and no pulse, nothing is done about a radar.
 
   The port packets gives each payload as a PDU. Its metadata has counter, start,
   frequency_offset_hz, snr_db, pulse_starts and pulse_gains. The ports symbols and raw_symbols

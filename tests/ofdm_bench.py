@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sends random packets over the OFDM link, and counts what went wrong."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from gnuradio.radcom import channel, ofdm, radar
 
 RATE = 2e6
+FRAME = 2064
 RECTANGLE = radar.Pulse(width_s=8 / RATE)
 
 
@@ -27,16 +29,17 @@ class Trial:
     def intact(self, frames):
         return [f.counter for f in frames if f.payload == self.packets[f.counter]]
 
-    def symbol_error_rate(self, frames):
+    def symbol_error_rate(self, frames, first=0):
         """Every symbol of a frame that was missed counts as wrong."""
         bits = self.config.bits_per_symbol
         per_frame = len(self.packets[0]) * 8 // bits
-        errors = (len(self.packets) - len(frames)) * per_frame
+        frames = [frame for frame in frames if frame.counter >= first]
+        errors = (len(self.packets) - first - len(frames)) * per_frame
         for frame in frames:
             sent = np.frombuffer(self.packets[frame.counter], np.uint8)
             wrong = np.unpackbits(np.frombuffer(frame.payload, np.uint8) ^ sent)
             errors += wrong.reshape(-1, bits).any(axis=1).sum()
-        return errors / (len(self.packets) * per_frame)
+        return errors / ((len(self.packets) - first) * per_frame)
 
 
 def trial(frames, snr_db, radar_db=None, pulses=None, config=None, seed=0, **path):
@@ -47,12 +50,13 @@ def trial(frames, snr_db, radar_db=None, pulses=None, config=None, seed=0, **pat
     return Trial(packets, channel.loopback(ofdm.transmit(packets, config), path, RATE), config)
 
 
-def snr_for_1e3(radar_db, frames=600):
-    """The SNR at which the default link's symbol error rate falls through 1e-3."""
-    last = None
+def snr_for_1e3(radar_db, frames=600, pulse=RECTANGLE, pri=161.37, told=True, **options):
+    """The SNR at which the symbol error rate falls through 1e-3, from the 50th pulse on."""
+    last, skipped = None, math.ceil(50 * pri / FRAME)
     for snr_db in np.arange(16, 24, 0.5):
-        link = trial(frames, snr_db, radar_db)
-        level = np.log10(link.symbol_error_rate(link.receive()) + 1e-9)
+        link = trial(frames + skipped, snr_db, radar_db, train(pulse, pri))
+        found = link.receive(pulse if told else None, **options)
+        level = np.log10(link.symbol_error_rate(found, skipped) + 1e-9)
         if level < -3:
             return snr_db - 0.5 * (-3 - level) / (last - level)
         last = level

@@ -8,6 +8,8 @@ namespace
 
 //! A false alarm here harms the link, so they must be rare.
 constexpr float least_score = 18;
+//! Real cells have peaks that last, and a weaker pulse does little more harm than blanking it.
+constexpr float worth_blanking = 8;
 
 } // namespace
 
@@ -63,7 +65,7 @@ void blind_canceller::remove(const burst& found)
         subtract_scaled(d_rendered.data(), fit->pulse.gain, fit->shape->length(),
                         d_cleaned.at(fit->pulse.first()));
         ++d_counts.cancelled;
-    } else if (found.steady) {
+    } else if (found.steady && found.power > worth_blanking * found.link_power) {
         std::fill_n(d_cleaned.at(found.extent.begin), found.extent.size(), found.dc);
         ++d_counts.blanked;
     }

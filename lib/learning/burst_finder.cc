@@ -6,7 +6,7 @@ namespace gr::radcom
 namespace
 {
 
-constexpr float window_ratio = 2.5f, core_ratio = 3;
+constexpr float window_ratio = 2.5f, core_ratio = 3, lobe_ratio = 30;
 //! The busy level is the power that this share of a block stays under, held with a slow decay.
 constexpr float busy_quantile = 0.65f, busy_decay = 0.98f;
 //! The mean of power² over the mean power², which is 1 for a flat pulse and 2 for noise.
@@ -147,6 +147,11 @@ void burst_finder::confirm(sample_range window, int flank, float background)
     core = find_core(d_powers.data(), region, link_power);
     const float level = mean_power(core), ratio = level / link_power;
     if (core.size() > d_max_width || !(level > core_ratio * std::max(link_power, d_busy)))
+        return;
+
+    // With flanks that stand out as well, it is one lobe of a fading pulse. A wider window gets
+    // all.
+    if (background > core_ratio * d_busy && ratio < lobe_ratio)
         return;
 
     // Chernoff's bound on the link's being this strong over so many independent samples.

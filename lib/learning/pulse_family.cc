@@ -78,18 +78,19 @@ std::optional<pulse_family::match> pulse_family::compare(const sample_history& r
         }
     }
     const pulse_estimate pulse = d_fitter.fit(*d_shape, at(start.first()), start, false).pulse;
+    const gr_complex* samples = at(found.extent.begin);
+    const float energy = inner(samples, samples, found.extent.size()).real();
     subtract_scaled(d_fitter.fitted().data(), pulse.gain, length, at(pulse.first()));
 
     const auto count = float(found.extent.size());
-    const float leftover = inner(at(found.extent.begin), at(found.extent.begin), count).real();
+    const float leftover = inner(samples, samples, found.extent.size()).real();
     const float allowed = found.link_power * (2 * count + 5 * std::sqrt(count) + 6);
     // A young shape is still rough. One that never fitted gathers the pulses that clip or vary.
     const int examples = int(d_examples.size());
     const float roughness = examples < 8                               ? 0.25f
                             : examples < mature_examples || !d_repeats ? 0.1f
                                                                        : 0.005f;
-    const float energy = found.power * width;
-    if (!(leftover < std::min(allowed + roughness * energy, 0.7f * found.power * count)))
+    if (!(leftover < std::min(allowed + roughness * energy, energy / 2)))
         return std::nullopt;
     return match{pulse, leftover, leftover < allowed};
 }

@@ -30,7 +30,8 @@ class Baseline:
     """A receiver to compare with."""
 
     decoder: str
-    knows_radar: bool
+    #: Whether it is worth running only when there is a radar.
+    needs_radar: bool
 
 
 class RadarMonitor(Protocol):
@@ -78,8 +79,9 @@ class Scheme:
     radar: Callable[[Any], PulseTrain | None]
     #: From a config, a block that takes bytes with ``packet_len`` tags.
     transmitter: Callable[[Any], Any]
-    #: From a config, a decoder and the radar, a block with the message ports ``packets``,
-    #: ``symbols`` and ``raw_symbols``. Each packet's metadata has a ``counter``, modulo 4096.
+    #: From a config, a decoder and the radar if it is told of one, a block with the message ports
+    #: ``packets``, ``symbols`` and ``raw_symbols``. Each packet's metadata has a ``counter``,
+    #: modulo 4096.
     receiver: Callable[[Any, str, PulseTrain | None], Any]
     #: The amplitude that the transmitter's I and Q stay under. A radio's full scale goes there.
     peak: float = 4.0
@@ -87,6 +89,8 @@ class Scheme:
     soft_bits: bool = False
     #: Where the transmitter is itself a radar: from a config and a seed, its radar's receiver.
     radar_monitor: Callable[[Any, int], RadarMonitor] | None = None
+    #: Whether the receiver has a use for being told the radar.
+    takes_radar: bool = False
     #: None for one stream each way.
     antennas: Antennas | None = None
 

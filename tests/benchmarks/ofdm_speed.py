@@ -82,13 +82,16 @@ def main():
     contenders = {"digital.ofdm_rx, no radar": partial(peer, peer_signal(rng))}
     for amplitude in (2.5, 100):
         contenders[f"decode, optimal, A_R={amplitude}"] = paper_decoder(rng, amplitude)
-    for radar_db in (0, 10, 30):
-        contenders[f"receiver, radar {radar_db} dB above the signal"] = partial(
-            ours, our_signal(rng, train, radar_db), train.pulse
-        )
-    contenders["receiver, no radar"] = partial(ours, our_signal(rng, None, 0), train.pulse)
+    for radar_db in (None, 0, 10, 30):
+        samples = our_signal(rng, None if radar_db is None else train, radar_db or 0)
+        name = "no radar" if radar_db is None else f"radar {radar_db} dB above the signal"
+        contenders[f"learning, {name}"] = partial(ours, samples, None)
+        contenders[f"told, {name}"] = partial(ours, samples, train.pulse)
+    contenders["radar.cancel, radar 30 dB above the signal"] = partial(
+        cpu_rate, 4 * len(samples), partial(radar.cancel, np.tile(samples, 4))
+    )
 
     rates = np.median([[run() for run in contenders.values()] for _ in range(ROUNDS)], axis=0)
     print(f"vector code: {_native.vector_target()}")
     for name, rate in zip(contenders, rates, strict=True):
-        print(f"{name:42}{rate / 1e6:6.1f} MS per CPU second {rate / rates[0]:6.1f} x")
+        print(f"{name:44}{rate / 1e6:6.1f} MS per CPU second {rate / rates[0]:6.1f} x")

@@ -79,6 +79,7 @@ def test_an_added_radar_is_annotated_and_survived(folder):
     middles = [a["core:sample_start"] + 8 for a in opened.annotations[:100]]
     assert np.abs(opened.read()[middles]).mean() == pytest.approx(10 ** (30 / 20), rel=0.05)
     assert radcom_json(*RECEIVE, "file:x", *shape)["delivered"]
+    assert radcom_json(*RECEIVE, "file:x")["delivered"]
 
 
 def test_radar_records_one_burst_of_a_preset():

@@ -47,6 +47,7 @@ def test_demo_sends_a_file_of_the_users(folder):
         "--radio loopback --snr-db 30 --seed 7 --radar none",
         "--width 8us --chirp 1.2MHz --pri 150us,210us --inr-db 60 --decoder subtime",
         "--radar etsi-4 --subcarriers 256 --modulation QPSK --sample-rate 4M --no-compare",
+        "--tell-radar --radar-db 0 --no-compare",
         "--taps 1,0,0.3i --frequency-offset -20kHz --clock-offset-ppm 20 --dc 0.5 --figure f.pdf",
     ],
 )

@@ -7,11 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from ofdm_bench import RATE, RECTANGLE, snr_for_1e3, train, trial
+from ofdm_bench import FRAME, RATE, RECTANGLE, snr_for_1e3, train, trial
 from reference.radar_pulses import filtered
 from support import noise, receive_pdus, tag
-
-FRAME = 2064
 
 
 @pytest.fixture(scope="module")

@@ -24,6 +24,12 @@ _TIMING = [
 ]
 
 ADD = Option("add_radar", None, "Add the radar to the samples that a radio sends.", panel="Radar")
+TELL = Option(
+    "tell_radar",
+    None,
+    "Tell the receiver the pulses' shape. It learns it if not set.",
+    panel="Radar",
+)
 
 
 def added(train: radar.PulseTrain | None) -> radar.PulseTrain:

@@ -48,6 +48,7 @@ class Session(gr.top_block):
         radio_config: RadioConfig | None = None,
         add_radar: bool = False,
         channels_listed: bool = False,
+        tell_radar: bool = False,
     ) -> None:
         super().__init__("radcom_link")
         _checks.instance("channel_config", path, channel.Config)
@@ -66,7 +67,8 @@ class Session(gr.top_block):
             # What waits in this buffer is still sent once the file is whole, and here that is slow.
             self._source.set_max_output_buffer(mmap.PAGESIZE)
         self.sample_rate, self.decoder = config.sample_rate, decoder
-        self.receiver = scheme.receiver(config, decoder, path.radar)
+        told = path.radar if tell_radar else None
+        self.receiver = scheme.receiver(config, decoder, told)
         self._sink = FileSinkBlock(output, quiet=True)
         self.monitor = scheme.radar_monitor(config, path.seed) if scheme.radar_monitor else None
         if self.monitor:
@@ -85,12 +87,9 @@ class Session(gr.top_block):
 
         self._meter = self._measure(self.receiver, config)
         self._baselines = {
-            name: self._measure(
-                scheme.receiver(config, rival.decoder, path.radar if rival.knows_radar else None),
-                config,
-            )
+            name: self._measure(scheme.receiver(config, rival.decoder, told), config)
             for name, rival in scheme.baselines.items()
-            if compare and (path.radar or not rival.knows_radar)
+            if compare and (path.radar or not rival.needs_radar)
         }
 
     def _measure(self, receiver: Any, config: Any) -> GenieMeter:
@@ -157,6 +156,7 @@ def transfer(
     radio_config: RadioConfig | None = None,
     add_radar: bool = False,
     fec: str = "none",
+    tell_radar: bool = False,
 ) -> Report:
     """Sends a file through a flowgraph, as ``radcom link`` does.
 
@@ -167,14 +167,14 @@ def transfer(
         config: The scheme's ``Config``.
         channel_config: By default, the scheme's usual SNR, and its radar 30 dB above the signal.
         decoder: One of the scheme's. Its best by default.
-        radio: As for `radio.TransceiverBlock`. On a real one, the channel's radar is only what
-            the receiver expects.
+        radio: As for `radio.TransceiverBlock`. A real one has no simulated channel.
         rounds: The file is sent at most this often.
         packet_bytes: The scheme's usual length by default.
         compare: Also run the scheme's baseline receivers on the same samples.
         radio_config: The radio's settings.
         add_radar: On a real radio, add the channel's radar to the transmitted samples.
         fec: ``turbo`` codes each packet at rate 1/2, on the schemes that give soft bits.
+        tell_radar: Tell the OFDM receiver the shape of the channel's radar. Otherwise it learns it.
     """
     chosen = with_code(SCHEMES[_checks.choice("scheme", scheme, SCHEMES)], fec)
     config = (
@@ -197,4 +197,5 @@ def transfer(
         compare=compare,
         radio_config=radio_config,
         add_radar=add_radar,
+        tell_radar=tell_radar,
     ).carry()

@@ -20,6 +20,8 @@ def _radar(config: Config) -> PulseTrain:
 
 
 def _receiver(config: Config, decoder: str, radar: PulseTrain | None) -> ReceiverBlock:
+    if decoder == "conventional":
+        return ReceiverBlock(config, decoder="slicing", learn=False)
     if radar is None:
         return ReceiverBlock(config, decoder=decoder)
     return ReceiverBlock(config, radar.pulses[0], pulse_offset_hz=radar.offset_hz, decoder=decoder)
@@ -27,13 +29,13 @@ def _receiver(config: Config, decoder: str, radar: PulseTrain | None) -> Receive
 
 SCHEME = Scheme(
     name="ofdm",
-    summary="OFDM, with a receiver that is told the shape of the radar's pulses.",
+    summary="OFDM, with a receiver that learns the radar's pulses and removes them.",
     config=Config,
     decoders=DECODERS,
     baselines={
-        "conventional": Baseline("slicing", knows_radar=False),
-        "slicing": Baseline("slicing", knows_radar=True),
-        "blanking": Baseline("blanking", knows_radar=True),
+        "conventional": Baseline("conventional", needs_radar=False),
+        "slicing": Baseline("slicing", needs_radar=True),
+        "blanking": Baseline("blanking", needs_radar=True),
     },
     packet_bytes=504,  # 21 whole symbols of the default link.
     max_packet_bytes=MAX_PACKET_BYTES,
@@ -42,4 +44,5 @@ SCHEME = Scheme(
     transmitter=TransmitterBlock,
     receiver=_receiver,
     soft_bits=True,
+    takes_radar=True,
 )

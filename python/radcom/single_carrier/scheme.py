@@ -20,7 +20,7 @@ SCHEME = Scheme(
     summary="One carrier, with a receiver that measures the radar's amplitude.",
     config=Config,
     decoders=METHODS,
-    baselines={name: Baseline(name, knows_radar=True) for name in ("tin", "ic")},
+    baselines={name: Baseline(name, needs_radar=True) for name in ("tin", "ic")},
     packet_bytes=256,
     max_packet_bytes=MAX_PACKET_BYTES,
     snr_db=25.0,

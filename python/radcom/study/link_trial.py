@@ -55,11 +55,10 @@ class Link:
 
     def receiver(self) -> Any:
         scheme = self.coded
-        if self.decoder in scheme.decoders:
-            return scheme.receiver(self.config, self.decoder, self.path.radar)
-        rival = scheme.baselines[self.decoder]
-        radar = self.path.radar if rival.knows_radar else None
-        return scheme.receiver(self.config, rival.decoder, radar)
+        known = self.decoder in scheme.decoders
+        decoder = self.decoder if known else scheme.baselines[self.decoder].decoder
+        # A receiver that had to learn the radar would start afresh in every batch.
+        return scheme.receiver(self.config, decoder, self.path.radar)
 
 
 def trial(link: Link, rng: np.random.Generator, count: int) -> dict[str, Errors]:

@@ -13,7 +13,7 @@ SCHEME = Scheme(
     summary="OFDM inside a radar's FM noise pulses, which are designed as the data come.",
     config=Config,
     decoders=DECODERS,
-    baselines={"paper": Baseline("paper", knows_radar=False)},
+    baselines={"paper": Baseline("paper", needs_radar=False)},
     packet_bytes=1150,  # With its pilots and header, 50 whole pulses of the default link.
     max_packet_bytes=MAX_PACKET_BYTES,
     snr_db=20.0,

@@ -69,6 +69,6 @@ def _run(values: Values) -> int:
             f"{path.snr_db:g} dB SNR, with echoes, DC, and carrier and clock offsets\n"
             f"Radar: {_units.show(radar.pulses[0].width_s, 's')} every "
             f"{_units.show(radar.intervals_s[0], 's')}, {values['radar_db']:g} dB above the "
-            "signal\n"
+            "signal. The receiver is told nothing of it\n"
         )
     return carry(session, received, figure, as_json=values["json"])

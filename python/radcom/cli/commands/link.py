@@ -35,6 +35,7 @@ def _options(scheme: Scheme) -> list[Option]:
         JSON,
         *radio_options.options(transmits=True, receives=True),
         radar_options.ADD,
+        *[radar_options.TELL] * scheme.takes_radar,
         *radar_options.options("A preset, or none. The scheme's usual radar if not set."),
         *channel_options.RADAR_LEVEL,
         *channel_options.options(scheme.snr_db),
@@ -62,6 +63,7 @@ def _run(scheme: Scheme, config: Any, values: Values) -> int:
             radio_config=radio_options.config(values),
             add_radar=values["add_radar"],
             channels_listed=values["channels"] is not None,
+            tell_radar=values.get("tell_radar", False),
         )
     radio_options.warn_of_lowest_gain(address, values)
     simulated = [o.flag for o in channel_options.options(0) if values[o.name] is not None]

@@ -29,7 +29,8 @@ def _options(scheme: Scheme) -> list[Option]:
         SEED,
         JSON,
         *radio_options.options(transmits=False, receives=True),
-        *radar_options.options("The preset to expect, or none. The usual radar if not set."),
+        *radar_options.options("A preset to expect. The radar is learnt if not set.")
+        * scheme.takes_radar,
     ]
 
 
@@ -45,7 +46,7 @@ def _run(scheme: Scheme, config: Any, values: Values) -> int:
             values["radio"],
             radio_options.config(values),
             decoder=values["decoder"],
-            radar=radar_options.train(values, scheme.radar(config)),
+            radar=radar_options.train(values, None) if scheme.takes_radar else None,
             channels_listed=values["channels"] is not None,
         )
         end, unit = time.monotonic() + timeout, "packets" if address.is_hardware else "samples"
