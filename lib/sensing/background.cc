@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sensing/background.h"
+
+#include "common/vector_math.h"
+
+#include <array>
+
+namespace gr::radcom::sensing
+{
+namespace
+{
+
+using flanks = std::array<span, 2>;
+
+constexpr int shortest_flank = 8;
+//! The evidence at which two spans count as having different powers.
+constexpr double change = 5;
+//! A flank that ends early may have taken in some of the quiet beyond its end.
+constexpr double unsteady_margin = 1.25;
+
+//! For powers `a` and `b`, measured on so many independent Gaussian samples.
+double difference(double a, double count_a, double b, double count_b)
+{
+    const double pooled = (a * count_a + b * count_b) / (count_a + count_b);
+    return count_a * std::log(pooled / a) + count_b * std::log(pooled / b);
+}
+
+bool alike(const stretch& signal, span a, span b, double memory)
+{
+    return difference(signal.mean(a), a.size(), signal.mean(b), b.size()) < change * memory;
+}
+
+int guard(span pulse) { return 1 + pulse.size() / 8; }
+int longest_flank(span pulse) { return std::max(512, 8 * pulse.size()); }
+
+//! Doubles each flank until its new half differs from the old: Lepski's rule.
+flanks grow(const stretch& signal, span pulse, double memory)
+{
+    flanks grown;
+    for (const int side : {0, 1}) {
+        const auto part = [&](int from, int to) {
+            from += guard(pulse), to += guard(pulse);
+            return side ? signal.clip(pulse.end + from, pulse.end + to)
+                        : signal.clip(pulse.begin - to, pulse.begin - from);
+        };
+        int length = std::max(shortest_flank, pulse.size() / 2);
+        for (; length < longest_flank(pulse); length *= 2) {
+            const span further = part(length, 2 * length);
+            if (!further.size() || !alike(signal, part(0, length), further, memory))
+                break;
+        }
+        grown[side] = part(0, length);
+    }
+    return grown;
+}
+
+//! Leaves out the weaker flank if the two differ, and one that the stream's end has cut away.
+flanks greatest(const stretch& signal, flanks both, double memory)
+{
+    if (both[0].size() < shortest_flank / 2)
+        return {both[1], {}};
+    if (both[1].size() < shortest_flank / 2)
+        return {both[0], {}};
+    if (alike(signal, both[0], both[1], memory))
+        return both;
+    return {both[signal.mean(both[1]) > signal.mean(both[0])], {}};
+}
+
+int size_of(const flanks& both) { return both[0].size() + both[1].size(); }
+
+double level(const stretch& signal, const flanks& both)
+{
+    const double energy = signal.energy(both[0]) + signal.energy(both[1]);
+    return std::max(energy / size_of(both), signal.floor());
+}
+
+//! How far means of `length` samples scatter, relative to those of white noise. It takes 24 of
+//! them.
+double scatter(const stretch& signal, const flanks& both, int length)
+{
+    const double scale = 1 / (level(signal, both) * length);
+    double squares = 0;
+    int cells = 0;
+    for (const span flank : both)
+        for (int at = flank.begin; at + length <= flank.end && cells < 64; at += length, ++cells)
+            squares += std::pow(signal.energy({at, at + length}) * scale - 1, 2);
+    return cells < 24 ? INFINITY : squares / (cells - 1) * length;
+}
+
+/*!
+ * The samples that count as one independent sample, in a mean of `length`: the sum of the squared
+ * autocorrelation. It is 1 for white noise, and 4 for a link that fills a quarter of the band.
+ * The sum stops once it has reached `enough`.
+ */
+double memory_of(const stretch& signal, const flanks& both, int length, double enough = INFINITY)
+{
+    constexpr int most_samples = 256;
+    double memory = 1;
+    for (int lag = 1, step = 1; lag < length && memory < enough;
+         lag += step, step = (lag + 1) / 2) {
+        gr_complexd product = 0;
+        double energy = 0, count = 0;
+        for (const span flank : both) {
+            const int pairs = std::min(flank.size() - lag, most_samples), first = flank.begin;
+            if (pairs <= 0)
+                continue;
+            product += inner(signal.at(first), signal.at(first + lag), pairs);
+            energy += pairs * std::sqrt(signal.mean({first, first + pairs}) *
+                                        signal.mean({first + lag, first + lag + pairs}));
+            count += pairs;
+        }
+        const double squared = count ? std::norm(product / energy) - memory / count : 0;
+        if (lag > 2 && squared * count < 2 * memory)
+            break;
+        memory += 2 * step * std::max(squared, 0.) * (1 - double(lag) / length);
+    }
+    // A steady tone is correlated for ever, and yet its power does not scatter.
+    if (memory > 2)
+        memory = std::clamp(3 * scatter(signal, both, std::max(length / 2, 4)), 2., memory);
+    return memory;
+}
+
+contrast
+compare(const stretch& signal, span pulse, const flanks& both, double memory, double margin)
+{
+    const double background = level(signal, both), raised = margin * background;
+    const double mean = signal.mean(pulse), count = std::max(pulse.size() / memory, 1.);
+    return {background,
+            mean > raised ? difference(mean, count, raised, size_of(both) / memory) : 0};
+}
+
+//! A background that changes more slowly than this could not have made the pulse.
+int memory_length(span pulse) { return std::max(pulse.size(), 2); }
+
+} // namespace
+
+contrast against_flanks(const stretch& signal, span pulse, double needed)
+{
+    flanks both = greatest(signal, grow(signal, pulse, 1), 1);
+    if (size_of(both) < shortest_flank / 2)
+        return {signal.floor(), 0};
+    const contrast if_white = compare(signal, pulse, both, 1, 1);
+    if (if_white.evidence < needed)
+        return if_white;
+    const double hopeless = 1.5 * if_white.evidence / needed;
+    double memory = memory_of(signal, both, memory_length(pulse), hopeless);
+    if (memory > 1.5 && memory < hopeless) {
+        both = greatest(signal, grow(signal, pulse, memory), memory);
+        memory = memory_of(signal, both, memory_length(pulse));
+    }
+    const bool steady = size_of(both) >= std::max(512, 2 * pulse.size());
+    return compare(signal, pulse, both, memory, steady ? 1 : unsteady_margin);
+}
+
+contrast against_surroundings(const stretch& signal, span pulse)
+{
+    const int near = guard(pulse), far = near + longest_flank(pulse) / 2;
+    const flanks around = {signal.clip(pulse.begin - far, pulse.begin - near),
+                           signal.clip(pulse.end + near, pulse.end + far)};
+    const flanks both = greatest(signal, around, 1);
+    return compare(signal, pulse, both, memory_of(signal, both, memory_length(pulse)), 1);
+}
+
+} // namespace gr::radcom::sensing

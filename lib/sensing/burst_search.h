@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Finds what stands out of a stretch, at every width, and tells pulses from a link's bursts.
+#pragma once
+
+#include "sensing/background.h"
+#include "sensing/pulse_shape.h"
+
+#include <map>
+
+namespace gr::radcom::sensing
+{
+
+constexpr int widest_pulse = 1 << 14;
+//! The evidence that makes a burst, and the evidence that makes it certain.
+constexpr double least_evidence = 16, certain_evidence = 26;
+//! A sweep times a width that no link gives by chance.
+constexpr double clear_chirp = 20;
+
+enum class burst_kind {
+    brief,    //!< Too short for its shape to tell anything.
+    coherent, //!< A tone or a chirp.
+    steady,   //!< Of constant envelope.
+    uneven,   //!< A single carrier's frame, or a coded pulse with echoes. Only the pulse repeats.
+    noisy,    //!< Like OFDM.
+};
+
+struct burst {
+    span place;
+    contrast seen;
+    burst_kind kind;
+    sweep fit;
+
+    bool is_pulse() const { return kind < burst_kind::uneven; }
+};
+
+//! By their first samples. They do not overlap.
+using burst_map = std::map<int, burst>;
+
+struct bursts {
+    burst_map pulses, others;
+};
+
+bursts find_bursts(const stretch& signal, span region);
+
+//! Adds a burst in the place of those that it overlaps.
+void overwrite(burst_map& all, const burst& added);
+
+} // namespace gr::radcom::sensing

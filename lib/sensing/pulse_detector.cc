@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sensing/pulse_detector.h"
+
+#include "common/vector_math.h"
+
+namespace gr::radcom::sensing
+{
+namespace
+{
+
+bool within(double a, double b, double ratio) { return a < ratio * b && b < ratio * a; }
+
+//! The share of its energy that the later half of `a` has in common with `b`, at the best delay.
+double likeness(const std::vector<gr_complex>& a, const gr_complex* b, int count)
+{
+    // The frames of a link begin alike, so the first half says nothing.
+    constexpr int delays = 4;
+    const int shared = std::min(int(a.size()), count), length = std::min(shared / 2 - delays, 1024);
+    const gr_complex* const part = a.data() + shared / 2;
+    const double energy = inner(part, part, length).real();
+    double best = 0;
+    for (int delay = -delays; delay <= delays; ++delay) {
+        const gr_complex* const other = b + shared / 2 + delay;
+        const double both = energy * inner(other, other, length).real();
+        best = std::max(best, power(inner(part, other, length)) / both);
+    }
+    return best;
+}
+
+} // namespace
+
+std::vector<pulse> pulse_detector::push(const gr_complex* samples, size_t count, bool last)
+{
+    std::vector<pulse> out;
+    for (const gr_complex* const end = samples + count; samples < end;) {
+        const size_t wanted = d_searched + block + margin - d_first_held;
+        const size_t taken = std::min<size_t>(wanted - d_held.size(), end - samples);
+        d_held.reserve(wanted);
+        d_held.insert(d_held.end(), samples, samples + taken);
+        samples += taken;
+        if (d_held.size() == wanted)
+            search_block(out);
+    }
+    while (last && d_searched < d_first_held + int64_t(d_held.size()))
+        search_block(out);
+    return out;
+}
+
+void pulse_detector::search_block(std::vector<pulse>& out)
+{
+    d_signal.load(d_held.data(), int(d_held.size()), d_least_power);
+    const int first = int(d_searched - d_first_held);
+    const span own = d_signal.clip(first, first + block);
+    bursts found =
+        find_bursts(d_signal, d_signal.clip(own.begin - widest_pulse, own.end + widest_pulse));
+
+    const size_t before = out.size();
+    for (auto it = found.others.lower_bound(own.begin);
+         it != found.others.end() && it->first < own.end;) {
+        if (!repeats(it->second, out)) {
+            ++it;
+            continue;
+        }
+        overwrite(found.pulses, it->second);
+        it = found.others.erase(it);
+    }
+    for (const auto& [begin, candidate] : found.pulses) {
+        // Two blocks can disagree by a little on where a pulse between them starts.
+        const bool is_new = d_first_held + begin >= d_reported && candidate.place.end >= own.begin;
+        if (is_new && begin < own.end && !is_part_of_link(candidate, found)) {
+            out.push_back(measure(candidate));
+            d_reported = d_first_held + candidate.place.end;
+        }
+    }
+    std::sort(out.begin() + before, out.end(),
+              [](const pulse& a, const pulse& b) { return a.start < b.start; });
+
+    const int spent = std::max(own.end - margin, 0);
+    d_searched += own.size();
+    d_first_held += spent;
+    d_held.erase(d_held.begin(), d_held.begin() + spent);
+}
+
+//! Whether a burst is a copy of a recent one. That one then goes to `out`, if it has not yet.
+bool pulse_detector::repeats(const burst& candidate, std::vector<pulse>& out)
+{
+    constexpr size_t kept = 4;
+    const gr_complex* const samples = d_signal.at(candidate.place.begin);
+    const int count = candidate.place.size();
+    remembered now = {};
+    if (candidate.kind == burst_kind::uneven) {
+        now = {measure(candidate), {samples, samples + count}, false};
+        const auto clean = [](const pulse& p) { return p.power / (p.power + p.background); };
+        for (remembered& earlier : d_recent) {
+            if (!within(earlier.samples.size(), count, 1.1) ||
+                !(likeness(earlier.samples, samples, count) >
+                  0.7 * clean(now.measured) * clean(earlier.measured)))
+                continue;
+            if (!earlier.reported)
+                out.push_back(earlier.measured);
+            now.reported = earlier.reported = true;
+        }
+    }
+    d_recent.push_back(std::move(now));
+    if (d_recent.size() > kept)
+        d_recent.pop_front();
+    return d_recent.back().reported;
+}
+
+//! Among a link's many bursts, a few look like pulses by chance. Their neighbours give them away.
+bool pulse_detector::is_part_of_link(const burst& candidate, const bursts& found) const
+{
+    const auto siblings = [&](const burst_map& all) {
+        constexpr int each_way = 8;
+        auto it = all.lower_bound(candidate.place.begin);
+        int back = 0, count = 0;
+        for (; back < each_way && it != all.begin(); ++back)
+            --it;
+        for (int step = 0; step < back + each_way && it != all.end(); ++step, ++it)
+            count += within(it->second.place.size(), candidate.place.size(), 1.5) &&
+                     within(d_signal.mean(it->second.place), d_signal.mean(candidate.place), 2);
+        return count;
+    };
+    return candidate.kind != burst_kind::brief && siblings(found.others) > siblings(found.pulses);
+}
+
+pulse pulse_detector::measure(const burst& found) const
+{
+    const span place = found.place;
+    const double background = found.seen.background;
+    const double own = std::max(d_signal.mean(place) - background, d_signal.floor());
+
+    // How far beyond the sample `inside` the amplitude falls to a half.
+    const auto beyond = [&](int inside, int outside) {
+        if (outside < 0 || outside >= d_signal.size())
+            return outside < 0 ? 0. : 1.;
+        const double high = std::abs(*d_signal.at(inside)), low = std::abs(*d_signal.at(outside));
+        const double half = std::sqrt(own / 4 + background);
+        return high > low ? std::clamp((high - half) / (high - low), 0., 1.) : 0.5;
+    };
+    const double start = place.begin - beyond(place.begin, place.begin - 1);
+    const double width = std::max(place.end - 1 + beyond(place.end - 1, place.end) - start, 1.);
+
+    const bool brief = found.kind == burst_kind::brief;
+    const bool fits = found.fit.coherent || (brief && !found.fit.extent);
+    const sweep fit = fits ? found.fit : fit_trend(d_signal.at(place.begin), place.size());
+    // The stub of a frame, where the stream begins or ends, looks like a brief pulse.
+    const bool stub = brief && (place.begin < 8 || place.end > d_signal.size() - 8);
+    const bool chirped = fit.coherent && std::abs(fit.extent) * place.size() > clear_chirp;
+    const bool certain =
+        found.seen.evidence > certain_evidence && !stub &&
+        (chirped || against_surroundings(d_signal, place).evidence > certain_evidence);
+    const double scale = 1 / (d_signal.gain() * d_signal.gain());
+    return {d_first_held + start, width,      own * scale,
+            background * scale,   fit.centre, fit.extent * width / place.size(),
+            !fits && !fit.extent, certain};
+}
+
+} // namespace gr::radcom::sensing

@@ -1,0 +1,220 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""``radcom sense``: the pulses and the radars in a recording, or on the air."""
+
+import json
+import sys
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import typer
+from gnuradio import blocks, gr
+
+from ... import _checks, _running, radio, sensing
+from ..._checks import ComplexArray
+from ..._files import check_distinct
+from ..._native import streams
+from ..._units import show
+from ...recording import Recording
+from ...recording.layout import SampleType
+from ...sensing import annotations, picture
+from ...sensing.survey import as_dicts
+from ...study import figures
+from .. import output, radio_options
+from ..options import JSON, PATH, WHOLE, Option, Values, add_command, quantity
+
+_LISTEN_S, _LISTEN_RATE = 1.0, 4e6
+_PIECE = 1 << 16
+_OPTIONS = [
+    Option("recording", PATH, "SigMF, raw, WAV or NumPy.", positional=True),
+    replace(radio_options.ONE_END, required=False),
+    Option(
+        "sample_rate",
+        quantity("Hz"),
+        f"Of a recording that states none, or of the radio, where it is {show(_LISTEN_RATE, 'S/s')} "
+        "if not set.",
+    ),
+    Option("start", quantity("s"), "Where in a recording to begin.", 0.0),
+    Option(
+        "duration", quantity("s"), f"Default: all of a recording, or {_LISTEN_S:g}s of a radio."
+    ),
+    Option("figure", PATH, "Draw the pulses in this .png, .pdf or .svg file."),
+    Option("annotations", PATH, "Mark the pulses in this new .sigmf-meta file."),
+    Option("rows", WHOLE, "The pulses that the table lists.", 10),
+    JSON,
+    *radio_options.options(transmits=False, receives=True),
+]
+
+
+def register(app: typer.Typer) -> None:
+    add_command(app, "sense", "Find radars in a recording, or on the air.", _OPTIONS, _run)
+
+
+class _Listener:
+    """Takes ``count`` samples."""
+
+    def __init__(self, values: Values, rate: float, count: int, resolution: float = 0.0) -> None:
+        self.count, self.heard = count, 0
+        self.sensor = sensing.Sensor(rate, resolution)
+        self.envelope = picture.Envelope(count) if values["figure"] else None
+
+    def push(self, samples: ComplexArray, _last: bool = False) -> list[Any]:
+        self.sensor.push(samples)
+        if self.envelope:
+            self.envelope.push(samples)
+        self.heard += len(samples)
+        return []
+
+
+def _run(values: Values) -> int:
+    if (values["recording"] is None) == (values["radio"] is None):
+        raise ValueError("sense needs either a RECORDING or --radio, and not both")
+    if len(values["channels"] or [0]) != 1:
+        raise ValueError(f"--channels must name one channel, not {len(values['channels'])}")
+    address = radio_options.address(values, one_end=True) if values["radio"] else None
+    path = address.path if address and address.kind == "file" else values["recording"]
+    with ExitStack() as files:
+        rate = values["sample_rate"] if values["device_rate"] is None else values["device_rate"]
+        recording = files.enter_context(Recording(path, values["format"], rate)) if path else None
+        _check_outputs(values, recording)
+        interrupted: list[bool] = []
+        if recording:
+            listener, first = _read(values, recording, interrupted)
+            status = None
+        else:
+            (listener, status), first = _listen(values, interrupted), 0
+        survey = _delayed(listener.sensor.finish(), first)
+        if values["annotations"]:
+            tuned = values["frequency"] or (recording.frequency_hz if recording else None)
+            annotations.write(values["annotations"], survey, recording, tuned)
+    if values["figure"]:
+        figure = figures.new(8, 6)
+        picture.draw(figure, survey, listener.envelope)
+        figures.save(figure, values["figure"])
+    if values["json"]:
+        _print_json(survey, asdict(status) if status else {})
+    else:
+        _print_tables(survey, values["rows"])
+        if address and status:
+            radio_options.print_status(address, status)
+    return output.EXIT_INTERRUPTED if interrupted else 0
+
+
+def _check_outputs(values: Values, recording: Recording | None) -> None:
+    figure: Path | None = values["figure"]
+    if figure:
+        figures.check_path("--figure", figure)
+        check_distinct("--figure", figure, recording.path if recording else None)
+    if values["annotations"]:
+        annotations.check_path("--annotations", values["annotations"], recording)
+
+
+def _count(duration_s: float, rate: float) -> int:
+    samples = round(_checks.number("--duration", duration_s, 0, 1e9) * rate)
+    return _checks.integer("--duration, in samples,", samples, 1, 1 << 62)
+
+
+def _read(values: Values, recording: Recording, interrupted: list[bool]) -> tuple[_Listener, int]:
+    rate = recording.sample_rate
+    if rate is None:
+        raise ValueError(f"recording '{recording.path}' states no rate: give --sample-rate")
+    (channel,) = values["channels"] or [0]
+    _checks.integer("--channels", channel, 0, recording.channels - 1)
+    first = round(_checks.number("--start", values["start"], 0, recording.length / rate) * rate)
+    count = recording.length - first
+    if values["duration"] is not None:
+        count = min(count, _count(values["duration"], rate))
+    kind = SampleType.named(recording.format)
+    step = 2.0 ** (1 - 8 * kind.part_bytes) if kind and kind.kind != "f" else 0.0
+    listener = _Listener(values, rate, count, step)
+    with output.interruptible() as stopped, output.progress_bar("samples") as progress:
+        for done in range(0, count, _PIECE):
+            piece = recording.read(first + done, min(_PIECE, count - done))
+            listener.push(piece.reshape(recording.channels, -1)[channel])
+            progress(done, count)
+    interrupted += stopped
+    return listener, first
+
+
+def _listen(values: Values, interrupted: list[bool]) -> tuple[_Listener, radio.Status]:
+    if values["start"]:
+        raise ValueError("--start is for a recording, and not for a radio")
+    rate = _LISTEN_RATE if values["sample_rate"] is None else values["sample_rate"]
+    duration_s = _LISTEN_S if values["duration"] is None else values["duration"]
+    listener = _Listener(values, rate, _count(duration_s, _checks.positive("--sample-rate", rate)))
+    flowgraph = gr.top_block()
+    with output.libraries_on_stderr():
+        source = radio.SourceBlock(values["radio"], rate, radio_options.config(values))
+        sink = streams.StreamProcessor("radcom_sense", listener.push, rate)
+        flowgraph.connect(source, blocks.head(gr.sizeof_gr_complex, listener.count), sink)
+        with output.interruptible() as stopped, output.progress_bar("samples") as progress:
+            _running.run(flowgraph, [source], lambda: progress(listener.heard, listener.count))
+    interrupted += stopped
+    return listener, source.status
+
+
+def _delayed(survey: sensing.Survey, samples: int) -> sensing.Survey:
+    """With times counted from the recording's start, and not from ``--start``."""
+    delay_s = samples / survey.sample_rate
+    survey.pulses["start_s"] += delay_s
+    radars = [
+        replace(r, start_s=r.start_s + delay_s, end_s=r.end_s + delay_s) for r in survey.radars
+    ]
+    return replace(survey, radars=tuple(radars), start_s=delay_s)
+
+
+def _print_json(survey: sensing.Survey, more: dict[str, Any]) -> None:
+    """The pulses go last and in batches, since there can be millions."""
+    fields = replace(survey, pulses=survey.pulses[:0]).as_dict() | more
+    del fields["pulses"]
+    sys.stdout.write(json.dumps(fields | {"pulses": []}).removesuffix("]}"))
+    for first in range(0, len(survey.pulses), _PIECE):
+        batch = json.dumps(as_dicts(survey.pulses[first : first + _PIECE]))
+        sys.stdout.write(", " * bool(first) + batch[1:-1])
+    print("]}")
+
+
+def _print_tables(survey: sensing.Survey, rows: int) -> None:
+    pulses, radars = len(survey.pulses), len(survey.radars)
+    print(
+        f"Found {output.counted(pulses, 'pulse')} and {output.counted(radars, 'radar')} in "
+        f"{show(survey.duration_s, 's')} at {show(survey.sample_rate, 'S/s')}"
+    )
+    for index, radar in enumerate(survey.radars):
+        print(f"\nRadar {index}: {radar}")
+        for line in _details(radar):
+            print(f"  {line}")
+    if pulses and rows:
+        print()
+        titles = ["start, ms", "width", "power, dB", "SNR, dB", "offset", "chirp", "radar"]
+        output.print_table(titles, map(_row, as_dicts(survey.pulses[:rows])), left=0)
+        if pulses > rows:
+            print(f"  and {pulses - rows:,} more, which --rows or --json gives")
+
+
+def _details(radar: sensing.Radar) -> list[str]:
+    shapes = {"none": "unmodulated", "coded": "coded", "chirp": "sweeping {}"}
+    carrier = "hopping" if radar.hopping else f"centred on {show(radar.offset_hz, 'Hz')}"
+    lines = [
+        f"{output.counted(radar.pulse_count, 'pulse')}, with {radar.missing:.0%} missing, "
+        f"{radar.snr_db:.1f} dB over the background",
+        f"{shapes[radar.modulation].format(show(radar.chirp_hz, 'Hz'))}, {carrier}",
+    ]
+    if radar.pattern == "staggered":
+        lines.append(f"the pattern repeats every {show(sum(radar.pri_s), 's')}")
+    if radar.burst_period_s:
+        lines.append(f"a burst every {show(radar.burst_period_s, 's')}")
+    return [*lines, f"fits {', '.join(radar.classes) or 'no standard waveform'}"]
+
+
+def _row(pulse: dict[str, Any]) -> list[str]:
+    return [
+        f"{pulse['start_s'] * 1e3:.5f}",
+        show(pulse["width_s"], "s"),
+        f"{pulse['power_db']:.1f}",
+        f"{pulse['snr_db']:.1f}",
+        show(round(pulse["offset_hz"]), "Hz"),
+        show(pulse["chirp_hz"], "Hz"),
+        str(pulse["radar"]) if pulse["radar"] >= 0 else "-",
+    ]

@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A survey as SigMF metadata, in a file of its own."""
+
+import heapq
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from .._files import check_distinct, check_output, replacing
+from ..recording import Recording, sigmf_files
+from .survey import Survey, as_dicts
+
+_GENERATOR = f"gr-radcom {__version__}"
+_CONTAINERS = (".wav", ".npy", *sigmf_files.ARCHIVES)
+
+
+def check_path(name: str, path: Path, recording: Recording | None) -> None:
+    if path.suffix != sigmf_files.META:
+        raise ValueError(f"{name} must end in {sigmf_files.META}, not '{path}'")
+    check_output(name, path)
+    if recording is not None:
+        # Metadata under a raw file's own name would be harmless, but a pair's is the input.
+        meta, data = sigmf_files.pair(recording.path)
+        check_distinct(name, path, recording.path, *(meta, data) * _is_pair(recording))
+    if sigmf_files.pair(path)[1].exists():
+        raise ValueError(f"{name} is '{path}', which belongs to a recording: choose another name")
+
+
+def write(
+    path: Path, survey: Survey, recording: Recording | None, frequency_hz: float | None
+) -> None:
+    """Keeps the recording's own metadata, and names its samples if they are in the same folder."""
+    head, own = _head(path, survey, recording, frequency_hz), []
+    if recording is not None:
+        own = [each for each in recording.annotations if isinstance(_start(each), int)]
+    offset = head["global"].get("core:offset", 0)
+    added = _annotations(survey, frequency_hz or 0.0, offset if isinstance(offset, int) else 0)
+    with replacing(path) as temporary, temporary.open("w", encoding="ascii") as file:
+        file.write(json.dumps(head | {"annotations": []}, indent=2).removesuffix("]\n}"))
+        for index, entry in enumerate(heapq.merge(sorted(own, key=_start), added, key=_start)):
+            file.write(f"{',' * bool(index)}\n    {json.dumps(entry)}")
+        file.write("\n  ]\n}\n")
+
+
+def _start(annotation: dict[str, Any]) -> Any:
+    return annotation.get("core:sample_start")
+
+
+def _is_pair(recording: Recording) -> bool:
+    path = recording.path
+    named = path.suffix.lower() in (sigmf_files.META, sigmf_files.DATA) or not path.exists()
+    return named and sigmf_files.pair(path)[0].exists()
+
+
+def _head(
+    path: Path, survey: Survey, recording: Recording | None, frequency_hz: float | None
+) -> dict[str, Any]:
+    import sigmf  # Slow to import.
+
+    tuned = {} if frequency_hz is None else {"core:frequency": frequency_hz}
+    fields: dict[str, Any] = {"core:version": sigmf.__specification__}
+    captures, data = [{"core:sample_start": 0, **tuned}], None
+    if recording is not None and _is_pair(recording):
+        meta, data = sigmf_files.pair(recording.path)
+        raw = meta.read_bytes()
+        original = json.loads(raw.decode(json.detect_encoding(raw), "replace"))
+        fields, captures = fields | original["global"], original.get("captures") or captures
+        data = meta.with_name(Path(str(fields.pop("core:dataset", None) or data)).name)
+    elif recording is not None and not recording.path.name.lower().endswith(_CONTAINERS):
+        data = recording.path
+    fields |= {
+        "core:datatype": recording.format.replace("i24", "i32") if recording else "cf32_le",
+        "core:sample_rate": survey.sample_rate,
+        "core:num_channels": recording.channels if recording else 1,
+    }
+    if data is not None and data.parent.resolve() == path.parent.resolve():
+        fields["core:dataset"] = data.name
+    else:
+        fields["core:metadata_only"] = True
+    return {"global": fields, "captures": captures}
+
+
+def _annotations(survey: Survey, centre_hz: float, offset: int) -> Iterator[dict[str, Any]]:
+    rate, batch = survey.sample_rate, 4096
+    length = round((survey.start_s + survey.duration_s) * rate)
+    for first in range(0, len(survey.pulses), batch):
+        for pulse in as_dicts(survey.pulses[first : first + batch]):
+            start = math.floor(pulse["start_s"] * rate)
+            end = min(math.ceil((pulse["start_s"] + pulse["width_s"]) * rate), length)
+            reach = (abs(pulse["chirp_hz"]) + 1 / pulse["width_s"]) / 2
+            radar = f"radar {pulse['radar']}" if pulse["radar"] >= 0 else "no radar"
+            yield {
+                "core:sample_start": offset + start,
+                "core:sample_count": end - start,
+                "core:freq_lower_edge": centre_hz + max(pulse["offset_hz"] - reach, -rate / 2),
+                "core:freq_upper_edge": centre_hz + min(pulse["offset_hz"] + reach, rate / 2),
+                "core:label": "radar pulse" if pulse["radar"] >= 0 else "pulse",
+                "core:comment": f"{radar}, SNR {pulse['snr_db']:.1f} dB",
+                "core:generator": _GENERATOR,
+            }

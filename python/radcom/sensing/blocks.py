@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sensing in a flowgraph."""
+
+import json
+import math
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import ComplexArray
+from .._native import streams
+from .._native.sensing import BLOCK
+from .._streams import MessageSink, pdu_bytes
+from . import picture
+from .sensor import NOTHING, detector
+from .sorting import Detections, sort
+from .survey import Survey, as_dicts
+
+#: A survey comes early rather than hold more pulses than this.
+_MOST_PULSES = 1 << 16
+_REFRESH_MS = 500
+
+
+class SensorBlock(streams.StreamProcessor):
+    """`sense` as a block, with a ``complex64`` input and two message ports.
+
+    Every ``interval_s``, and at the stream's end, it sorts the pulses of the last two intervals, so
+    that no burst is cut in two. ``survey`` then gives a PDU of that `Survey` as JSON, whose
+    metadata has the counts ``radars`` and ``pulses``. ``pulses`` gives each new pulse as a PDU's
+    metadata, with ``rx_time`` if the stream has such tags.
+
+    Args:
+        interval_s: It is rounded up to whole blocks of 2¹⁸ samples.
+        resolution: As for `sense`.
+    """
+
+    def __init__(
+        self, sample_rate: float, interval_s: float = 0.5, resolution: float = 0.0
+    ) -> None:
+        rate = _checks.number("sample_rate", sample_rate, 1e-9, 1e12)
+        interval = math.ceil(_checks.number("interval_s", interval_s, 1e-9, 1e9) * rate / BLOCK)
+        self._watch = _Watch(rate, interval * BLOCK, resolution)
+        super().__init__("radcom_sensor", self._watch.process, rate, ports=["pulses", "survey"])
+
+    @property
+    def survey(self) -> Survey | None:
+        """The latest."""
+        return self._watch.survey
+
+
+class _Watch:
+    def __init__(self, sample_rate: float, interval: int, resolution: float) -> None:
+        self.survey: Survey | None = None
+        self._rate, self._interval = sample_rate, interval
+        self._detector = detector(resolution)
+        self._earlier: list[Detections] = []
+        self._latest: list[Detections] = []
+        self._earlier_start = self._latest_start = 0
+        self._sent: set[float] = set()
+
+    def process(self, samples: ComplexArray, last: bool) -> list[Any]:
+        pdus = []
+        for first in range(0, len(samples), BLOCK):
+            if len(found := self._detector.push(samples[first : first + BLOCK], False)):
+                self._latest.append(found)
+            due = self._detector.searched >= self._latest_start + self._interval
+            if due or sum(map(len, self._latest)) > _MOST_PULSES:
+                pdus += self._report(False)
+        return pdus + self._report(True) if last else pdus
+
+    def _report(self, last: bool) -> list[Any]:
+        self._latest.append(self._detector.push(NOTHING, last))
+        found, end = np.concatenate(self._earlier + self._latest), self._detector.searched
+        survey = self.survey = sort(found, self._rate, self._earlier_start, end)
+        self._earlier, self._latest = self._latest, []
+        self._earlier_start, self._latest_start = self._latest_start, end
+
+        fields = survey.as_dict()
+        new = [pulse for pulse in as_dicts(survey.pulses) if pulse["start_s"] not in self._sent]
+        self._sent = set(survey.pulses["start_s"].tolist())
+        counts = {"radars": len(survey.radars), "pulses": len(survey.pulses)}
+        return [
+            *(("pulses", round(pulse["start_s"] * self._rate), pulse, b"") for pulse in new),
+            ("survey", round(survey.start_s * self._rate), counts, json.dumps(fields).encode()),
+        ]
+
+
+class DisplayBlock(MessageSink):
+    """Draws the latest PDU from the port ``survey`` of a `SensorBlock`.
+
+    Its ``widget`` is added to the Qt ``layout``, if one is given.
+    """
+
+    def __init__(self, layout: Any = None) -> None:
+        # These are slow to import, and a machine with no screen may lack Qt.
+        from matplotlib.figure import Figure
+        from PyQt5 import QtCore, QtWidgets
+
+        self._latest: deque[Any] = deque(maxlen=1)
+        super().__init__("radcom_sensor_display", "survey", self._latest.append)
+        self._application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([])
+        from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+
+        self._figure = Figure(figsize=(8, 5), layout="constrained")
+        self._figure.suptitle("Listening")
+        self.widget = FigureCanvasQTAgg(self._figure)
+        self.widget.setMinimumSize(640, 420)
+        if layout is not None:
+            layout.addWidget(self.widget)
+        self._timer = QtCore.QTimer(self.widget)
+        self._timer.timeout.connect(self._refresh)
+        self._timer.start(_REFRESH_MS)
+
+    def _refresh(self) -> None:
+        if not self._latest:
+            return
+        self._figure.clear()
+        try:
+            survey = Survey.from_dict(json.loads(pdu_bytes(self._latest.pop()) or b""))
+        except (KeyError, TypeError, ValueError):
+            self._figure.suptitle("The last message was not a survey")
+        else:
+            picture.draw(self._figure, survey)
+        self.widget.draw()

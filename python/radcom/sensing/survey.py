@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What sensing finds."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._units import show
+
+_MEASURES = ("start_s", "width_s", "power_db", "snr_db", "offset_hz", "chirp_hz")
+PULSE = np.dtype([*((name, np.float64) for name in _MEASURES), ("radar", np.int64)])
+
+
+@dataclass(frozen=True)
+class Radar:
+    """Pulses that belong together. Widths, powers and frequencies are their medians.
+
+    Attributes:
+        pattern: ``fixed``, ``staggered``, ``jittered`` or ``irregular``.
+        pri_s: The interval, or those of a stagger in their order. For ``irregular``, the shortest.
+        jitter_s: For ``jittered``, how far each pulse moves either way, if it moves uniformly.
+        burst_period_s: From one burst to the next, where they repeat evenly. Else None.
+        modulation: ``none``, ``chirp``, or ``coded`` for any other.
+        hopping: Whether the carrier moves between pulses.
+        pulse_count: The pulses that were found.
+        missing: The share of the pulses within its bursts that were not.
+        start_s: Of the first pulse.
+        end_s: Of the last pulse.
+        classes: The names in `radar.PRESETS` of the standard waveforms that fit.
+    """
+
+    pattern: str
+    pri_s: tuple[float, ...]
+    jitter_s: float
+    burst_period_s: float | None
+    width_s: float
+    power_db: float
+    snr_db: float
+    offset_hz: float
+    chirp_hz: float
+    modulation: str
+    hopping: bool
+    pulse_count: int
+    missing: float
+    start_s: float
+    end_s: float
+    classes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.pattern}, {show(self.width_s, 's')} every {self.intervals_text()}"
+
+    def intervals_text(self) -> str:
+        """``pri_s`` for people, with a run of like intervals as ``7 × 1 ms``."""
+        runs: list[list[float]] = []
+        for interval in self.pri_s:
+            if runs and abs(interval / runs[-1][0] - 1) < 0.005:
+                runs[-1].append(interval)
+            else:
+                runs.append([interval])
+        text = ", ".join(
+            f"{len(run)} × " * (len(run) > 1) + show(sum(run) / len(run), "s") for run in runs
+        )
+        return f"{text} ± {show(self.jitter_s, 's')}" if self.jitter_s else text
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """The pulses and the radars in a stretch of samples.
+
+    Attributes:
+        pulses: A structured array, in the order of time:
+
+            - ``start_s`` and ``width_s``, between the half-amplitude points
+            - ``power_db``, where an amplitude of 1 is 0 dB
+            - ``snr_db``, over the noise and any link around the pulse
+            - ``offset_hz``, of its centre from the centre of the band
+            - ``chirp_hz``, from its start to its end. 0 where none can be told
+            - ``radar``, an index into ``radars``, or -1
+        radars: The one with the most pulses first.
+        start_s: Where the stretch begins, on the stream's clock.
+        duration_s: How long it is.
+    """
+
+    pulses: NDArray[np.void]
+    radars: tuple[Radar, ...]
+    sample_rate: float
+    start_s: float
+    duration_s: float
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values, fit for JSON."""
+        return {
+            **vars(self),
+            "pulses": as_dicts(self.pulses),
+            "radars": [asdict(radar) for radar in self.radars],
+        }
+
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> "Survey":
+        """The reverse of `as_dict`."""
+        rows = [tuple(pulse[name] for name in (*_MEASURES, "radar")) for pulse in fields["pulses"]]
+        radars = tuple(
+            Radar(**radar | {name: tuple(radar[name]) for name in ("pri_s", "classes")})
+            for radar in fields["radars"]
+        )
+        when = fields["sample_rate"], fields["start_s"], fields["duration_s"]
+        return cls(np.array(rows, PULSE), radars, *when)
+
+
+def as_dicts(pulses: NDArray[np.void]) -> list[dict[str, Any]]:
+    return [dict(zip((*_MEASURES, "radar"), row, strict=True)) for row in pulses.tolist()]
