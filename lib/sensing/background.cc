@@ -134,15 +134,18 @@ int memory_length(span pulse) { return std::max(pulse.size(), 2); }
 
 } // namespace
 
-contrast against_flanks(const stretch& signal, span pulse, double needed)
+contrast against_flanks(const stretch& signal, span pulse)
 {
     flanks both = greatest(signal, grow(signal, pulse, 1), 1);
     if (size_of(both) < shortest_flank / 2)
         return {signal.floor(), 0};
     const contrast if_white = compare(signal, pulse, both, 1, 1);
-    if (if_white.evidence < needed)
+    if (if_white.evidence < least_evidence)
         return if_white;
-    const double hopeless = 1.5 * if_white.evidence / needed;
+    const contrast at_worst = compare(signal, pulse, both, memory_length(pulse), unsteady_margin);
+    if (at_worst.evidence > certain_evidence)
+        return at_worst;
+    const double hopeless = 1.5 * if_white.evidence / least_evidence;
     double memory = memory_of(signal, both, memory_length(pulse), hopeless);
     if (memory > 1.5 && memory < hopeless) {
         both = greatest(signal, grow(signal, pulse, memory), memory);
@@ -152,12 +155,28 @@ contrast against_flanks(const stretch& signal, span pulse, double needed)
     return compare(signal, pulse, both, memory, steady ? 1 : unsteady_margin);
 }
 
+double quiet_level(const stretch& signal, span pulse, double background)
+{
+    const int length = std::max(pulse.size() / 16, 32);
+    double least = background;
+    for (int far = length; far <= pulse.size() / 2 + length; far += length)
+        for (const span part : {signal.clip(pulse.begin - far, pulse.begin - far + length),
+                                signal.clip(pulse.end + far - length, pulse.end + far)})
+            if (part.size() == length)
+                least = std::min(least, signal.mean(part));
+    // The least of many means is low by chance.
+    return std::min(background, least * (1 + 6 / std::sqrt(length)));
+}
+
 contrast against_surroundings(const stretch& signal, span pulse)
 {
     const int near = guard(pulse), far = near + longest_flank(pulse) / 2;
     const flanks around = {signal.clip(pulse.begin - far, pulse.begin - near),
                            signal.clip(pulse.end + near, pulse.end + far)};
     const flanks both = greatest(signal, around, 1);
+    const contrast at_worst = compare(signal, pulse, both, memory_length(pulse), 1);
+    if (at_worst.evidence > certain_evidence || !at_worst.evidence)
+        return at_worst;
     return compare(signal, pulse, both, memory_of(signal, both, memory_length(pulse)), 1);
 }
 

@@ -7,17 +7,24 @@
 namespace gr::radcom::sensing
 {
 
+//! The evidence that makes a burst, and the evidence that makes it certain.
+constexpr double least_evidence = 16, certain_evidence = 26;
+
 struct contrast {
     double background; //!< Its power.
     //! The log-likelihood ratio of two powers against one. Noise passes x with a chance near e^-x.
+    //! Outside the range of the two constants above, it is only a bound.
     double evidence;
 };
 
 /*!
  * Against the flanks, each taken as far as its power stays the same: so up to the next pulse, or
- * to the end of a link's frame. Evidence below `needed` is only an upper bound.
+ * to the end of a link's frame.
  */
-contrast against_flanks(const stretch& signal, span pulse, double needed);
+contrast against_flanks(const stretch& signal, span pulse);
+
+//! The background, or what it falls to nearby if a link comes and goes in it.
+double quiet_level(const stretch& signal, span pulse, double background);
 
 //! Against all that lies within several widths, whatever it holds.
 contrast against_surroundings(const stretch& signal, span pulse);

@@ -34,8 +34,16 @@ bool explained(const stretch& signal, const burst_map& pulses, span place, doubl
         covered += part.size(), ++count;
         hull = {std::min(hull.begin, part.begin), part.end};
     }
-    const bool lobes = count > 1 && 3 * covered > 2 * hull.size();
-    return count && !lobes && energy > 0.8 * (signal.energy(place) - background * place.size());
+    if (count > 1) {
+        // Between lobes the gaps are short, or they still hold some of the pulse.
+        const int gaps = hull.size() - covered;
+        const double in_gaps = signal.energy(hull) - background * hull.size() - energy;
+        const bool faded = in_gaps * covered > 0.05 * energy * gaps &&
+                           in_gaps > 4 * background * std::sqrt(gaps) && gaps > 8;
+        if (2 * gaps < covered || (faded && gaps < 1.5 * covered))
+            return false;
+    }
+    return count && energy > 0.8 * (signal.energy(place) - background * place.size());
 }
 
 //! Whether much the same span has been judged already.
@@ -98,15 +106,17 @@ span find_edges(const stretch& signal, span window, span range, double backgroun
 burst judge(const stretch& signal, span place, contrast seen)
 {
     const gr_complex* const samples = signal.at(place.begin);
-    const sweep fit = fit_chirp(samples, place.size(), seen.background);
     if (place.size() <= longest_brief)
-        return {place, seen, burst_kind::brief, fit};
+        return {place, seen, burst_kind::brief, fit_chirp(samples, place.size(), seen.background)};
+    // Noise excuses an uneven envelope. The neighbouring frames of a link must not.
+    const double noise = quiet_level(signal, place, seen.background);
+    const sweep fit = fit_chirp(samples, place.size(), noise);
     if (fit.coherent)
         return {place, seen, burst_kind::coherent, fit};
-    const ripple envelope = measure_ripple(samples, place.size(), seen.background);
+    const ripple envelope = measure_ripple(samples, place.size(), noise);
     const double most = envelope.value + 2 * envelope.error;
     const burst_kind kind = most < 0.1 && !envelope.flattened ? burst_kind::steady
-                            : most < 0.75                     ? burst_kind::uneven
+                            : most < 0.9                      ? burst_kind::uneven
                                                               : burst_kind::noisy;
     return {place, seen, kind, fit};
 }
@@ -136,7 +146,7 @@ void examine(const stretch& signal, span window, double background, bursts& foun
         return;
     if (known(found.pulses, place) || (place.size() > longest_brief && known(found.others, place)))
         return;
-    const contrast seen = against_flanks(signal, place, least_evidence);
+    const contrast seen = against_flanks(signal, place);
     if (seen.evidence < least_evidence || explained(signal, found.pulses, place, seen.background))
         return;
     const burst judged = judge(signal, place, seen);

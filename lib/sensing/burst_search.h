@@ -11,8 +11,6 @@ namespace gr::radcom::sensing
 {
 
 constexpr int widest_pulse = 1 << 14;
-//! The evidence that makes a burst, and the evidence that makes it certain.
-constexpr double least_evidence = 16, certain_evidence = 26;
 //! A sweep times a width that no link gives by chance.
 constexpr double clear_chirp = 20;
 

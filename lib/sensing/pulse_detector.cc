@@ -90,11 +90,12 @@ bool pulse_detector::repeats(const burst& candidate, std::vector<pulse>& out)
     remembered now = {};
     if (candidate.kind == burst_kind::uneven) {
         now = {measure(candidate), {samples, samples + count}, false};
-        const auto clean = [](const pulse& p) { return p.power / (p.power + p.background); };
+        const double noise = quiet_level(d_signal, candidate.place, candidate.seen.background);
+        const double clean = 1 - noise / d_signal.mean(candidate.place);
+        const double needed = std::max({0.7 * clean * clean, 0.25, 30. / count});
         for (remembered& earlier : d_recent) {
             if (!within(earlier.samples.size(), count, 1.1) ||
-                !(likeness(earlier.samples, samples, count) >
-                  0.7 * clean(now.measured) * clean(earlier.measured)))
+                likeness(earlier.samples, samples, count) < needed)
                 continue;
             if (!earlier.reported)
                 out.push_back(earlier.measured);

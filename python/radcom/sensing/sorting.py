@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sorts the detector's pulses into radars: by their timing first, and then by their looks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +19,14 @@ Detections = NDArray[np.void]
 MAX_RADARS = 64
 #: Pulses of more samples than this have passed a test of their shape.
 _BRIEF = 48
+#: A train that misses more of its pulses than this may be a part of something else.
+_SPARSE = 0.45
 
 
 def sort(found: Detections, sample_rate: float, start: int, end: int) -> Survey:
     """Pulses that are not certain are left out, unless they belong to a radar."""
     found = found[np.argsort(found["start"], kind="stable")]
-    trains = sorted(_Sorter(found).trains(), key=lambda train: -len(train.members))
+    trains = _Sorter(found).trains()
     pulses = np.empty(len(found), PULSE)
     pulses["start_s"], pulses["width_s"] = (
         found["start"] / sample_rate,
@@ -41,61 +45,83 @@ def sort(found: Detections, sample_rate: float, start: int, end: int) -> Survey:
 
 
 class _Sorter:
+    """A pool is the indices of some pulses that no radar has taken yet."""
+
     def __init__(self, found: Detections) -> None:
         self._found = found
         width, snr = found["width"], found["power"] / found["background"]
         # An edge is found to within a sample, or less well if it is slow or the pulse is weak.
         slack = 1 + np.minimum(0.1 * width, 2 + 0.02 * width) + np.minimum(24 / snr**2, width / 4)
-        self._arrivals = Arrivals(found["start"].copy(), slack, width.copy(), found["certain"])
+        self._arrivals = Arrivals(found["start"].copy(), slack, found["certain"].copy())
         self._free = np.ones(len(found), bool)
         self._trains: list[Train] = []
 
     def trains(self) -> list[Train]:
         self._search(np.arange(len(self._found)))
         self._gather_the_rest()
-        return self._trains
+        energy = self._found["power"] * self._found["width"]
+        radars = [train for train in self._trains if not self._is_splatter(train)]
+        return sorted(radars, key=lambda train: -energy[train.members].sum())
+
+    def _typical(self, feature: str, train: Train) -> float:
+        return float(np.median(self._found[feature][train.members]))
+
+    def _fit(self, pattern: Callable[[Arrivals], Train | None], pool: Indices) -> Train | None:
+        train = pattern(self._arrivals[pool])
+        return train and replace(train, members=pool[train.members])
 
     def _search(self, pool: Indices) -> None:
-        while len(pool) >= 3 and len(self._trains) < MAX_RADARS:
-            train = self._periodic(pool)
-            if train is None:
+        while True:
+            pool = pool[self._free[pool]]
+            if len(pool) < 3 or len(self._trains) >= MAX_RADARS:
+                return
+            if not (train := self._periodic(pool)):
                 break
             self._take(train)
-            pool = pool[self._free[pool]]
-        if len(pool) < 3 or len(self._trains) >= MAX_RADARS:
-            return
         # One radar's power and carrier may vary, so those part pulses only as a last resort.
         parts = self._split(pool, "width", "chirp")
-        if not parts and (train := self._jittered(pool)):
+        if not parts and (train := self._fit(timing.jittered, pool)):
             self._take(train)
             return
         for part in parts or self._split(pool, "frequency", "power"):
             self._search(part)
 
-    def _jittered(self, pool: Indices) -> Train | None:
-        train = timing.jittered(self._arrivals[pool])
-        return train and replace(train, members=pool[train.members])
-
     def _periodic(self, pool: Indices) -> Train | None:
         """Among the pulses of the commonest width."""
-        widths = self._arrivals.widths[pool]
+        widths = self._found["width"][pool]
         ordered = np.sort(widths)
         company = np.searchsorted(ordered, 1.1 * ordered + 1) - np.arange(len(ordered))
-        similar = pool[timing.alike(widths, ordered[company.argmax() + company.max() // 2])]
-        train = timing.periodic(self._arrivals[similar])
+        pool = pool[_alike(widths, ordered[company.argmax() + company.max() // 2])]
+        train = self._fit(timing.periodic, pool)
         if train is None:
             return None
-        members = similar[train.members]
-        # Of a train with a slight jitter, some pulses fall on a grid.
-        if len(similar) > 1.15 * len(members):
-            rival = self._jittered(similar)
-            if rival and len(rival.members) > 1.15 * len(members):
-                return rival
-        return replace(train, members=members)
+        # Chains also form among a few pulses of a train that jitters, or is mostly missing.
+        for pattern in (timing.jittered, *[timing.thinned] * (train.missing > _SPARSE)):
+            if len(pool) > 1.15 * len(train.members):
+                rival = self._fit(pattern, pool)
+                if rival and len(rival.members) > 1.15 * len(train.members):
+                    return rival
+        # Two radars with one PRI look like a stagger, but for their carriers or their powers.
+        if train.pattern == "staggered":
+            for part in self._split(train.members, "frequency", "power"):
+                alone = self._fit(timing.periodic, part)
+                if (
+                    alone
+                    and len(alone.intervals) < len(train.intervals)
+                    and alone.missing < _SPARSE
+                ):
+                    return alone
+        return train
 
     def _take(self, train: Train) -> None:
         self._free[train.members] = False
+        if train.pattern in ("fixed", "staggered"):
+            train = replace(train, members=np.union1d(train.members, self._misshapen(train)))
+            self._free[train.members] = False
         for index, known in enumerate(self._trains):
+            if stagger := self._interleaved(known, train):
+                self._trains[index] = stagger
+                return
             if self._continues(known, train):
                 larger = max(known, train, key=lambda each: len(each.members))
                 members = np.union1d(known.members, train.members)
@@ -103,17 +129,49 @@ class _Sorter:
                 return
         self._trains.append(train)
 
-    def _continues(self, one: Train, other: Train) -> bool:
+    def _misshapen(self, train: Train) -> Indices:
+        """Free pulses in a train's empty places, whose edges noise or another pulse has moved."""
+        pool, width = np.flatnonzero(self._free), self._typical("width", train)
+        pool = pool[abs(np.log(self._found["width"][pool] / width)) < 1]
+        centres = self._found["start"] + self._found["width"] / 2
+        own, times, period = np.sort(centres[train.members]), centres[pool], sum(train.intervals)
+        expected = [timing.distance(times + step * period, own) for step in (-2, -1, 1, 2)]
+        on_grid = np.min(expected, axis=0) < 1 + width / 2
+        return pool[on_grid & (timing.distance(times, own) > width)]
+
+    def _continues(self, known: Train, new: Train) -> bool:
         """Whether a train is another burst of a known one, or a remnant of it."""
-        width, others = (np.median(self._arrivals.widths[t.members]) for t in (one, other))
-        if "jittered" in (one.pattern, other.pattern) or not timing.alike(width, others):
+        widths = self._typical("width", known), self._typical("width", new)
+        if "jittered" in (known.pattern, new.pattern) or not _alike(*widths):
             return False
-        periods = sum(other.intervals) / sum(one.intervals)
-        if abs(periods - round(periods)) > 1e-3 * periods:
-            return False
-        return other.missing > 0.45 or (
-            len(one.intervals) == len(other.intervals)
-            and np.allclose(sorted(one.intervals), sorted(other.intervals), rtol=2e-4)
+        if new.missing > _SPARSE or len(new.members) < min(6, len(known.members) / 4):
+            return _is_multiple(new, known)
+        apart = known.members[-1] < new.members[0] or new.members[-1] < known.members[0]
+        return (
+            (apart or 4 * len(new.members) < len(known.members))
+            and len(known.intervals) == len(new.intervals)
+            and np.allclose(sorted(known.intervals), sorted(new.intervals), rtol=2e-4)
+        )
+
+    def _interleaved(self, known: Train, new: Train) -> Train | None:
+        """Two trains as one stagger, if nothing but their timing differs and that is locked."""
+        both = np.union1d(known.members, new.members)
+        locked = {known.pattern, new.pattern} <= {"fixed", "staggered"} and _is_multiple(new, known)
+        if not locked or self._split(both, "width", "chirp", "frequency", "power"):
+            return None
+        train = self._fit(partial(timing.repeating, period=sum(new.intervals)), both)
+        if train and train.pattern == "staggered" and len(train.members) > 0.9 * len(both):
+            return replace(train, members=both)
+        return None
+
+    def _is_splatter(self, train: Train) -> bool:
+        """The edges of a pulse that lies outside the band show as faint clicks, with its PRI."""
+        power = self._typical("power", train)
+        return self._typical("width", train) < 3.5 and any(
+            _is_multiple(train, other)
+            and self._typical("width", other) > 3.5
+            and self._typical("power", other) > 10 * power
+            for other in self._trains
         )
 
     def _split(self, pool: Indices, *features: str) -> list[Indices]:
@@ -142,21 +200,30 @@ class _Sorter:
             )
             feature = np.arcsinh(found["chirp"] * 1e4) if chirped else np.log(found["width"])
             for group in _runs(pool, feature[pool], 0.15):
-                if self._adopted(group) or len(group) < (2 if chirped else 4):
+                if self._are_strays(group) or len(group) < (2 if chirped else 4):
                     continue
-                train = timing.sparse(self._arrivals[group])
+                train = timing.few(self._arrivals[group])
                 if (chirped or train.pattern == "fixed") and len(self._trains) < MAX_RADARS:
                     self._take(replace(train, members=group))
 
-    def _adopted(self, group: Indices) -> bool:
-        """Whether these are just the strays of a known radar."""
-        widths, chirps = self._found["width"], self._found["chirp"]
+    def _are_strays(self, group: Indices) -> bool:
+        """Whether these are just the leavings of a known radar."""
+        width, chirp = (np.median(self._found[name][group]) for name in ("width", "chirp"))
         return any(
             len(train.members) > len(group)
-            and timing.alike(widths[group], float(np.median(widths[train.members]))).all()
-            and np.isclose(np.median(chirps[group]), np.median(chirps[train.members]), 0.15)
+            and _alike(width, self._typical("width", train))
+            and np.isclose(chirp, self._typical("chirp", train), 0.3)
             for train in self._trains
         )
+
+
+def _alike(width: Any, other: Any) -> Any:
+    return abs(width - other) <= 2 + 0.3 * np.maximum(width, other)
+
+
+def _is_multiple(train: Train, other: Train) -> bool:
+    periods = sum(train.intervals) / sum(other.intervals)
+    return abs(periods - round(periods)) < 1e-3 * periods
 
 
 def _valley(values: Times) -> float | None:

@@ -78,7 +78,7 @@ class Survey:
             - ``offset_hz``, of its centre from the centre of the band
             - ``chirp_hz``, from its start to its end. 0 where none can be told
             - ``radar``, an index into ``radars``, or -1
-        radars: The one with the most pulses first.
+        radars: The one with the most energy first.
         start_s: Where the stretch begins, on the stream's clock.
         duration_s: How long it is.
     """

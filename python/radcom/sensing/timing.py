@@ -21,6 +21,8 @@ _LEAST_FILL = 0.35
 #: Periods are sought in slices of so many pulses, and in no more than so many slices.
 _SLICE, _SLICES = 1024, 12
 _PERIODS_TRIED = 64
+#: What it takes to describe a pulse by some other pattern, and a chain's phase and extent.
+_PULSE_NATS, _CHAIN_NATS = 4.0, 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +37,10 @@ class Train:
 
 @dataclass(frozen=True, eq=False)
 class Arrivals:
-    """Pulses, with how far each start may be off and the width that tells radars apart."""
+    """Starts of pulses, how far each may be off, and whether each pulse is certain."""
 
     times: Times
     slack: Times
-    widths: Times
     certain: NDArray[np.bool_]
 
     def __getitem__(self, chosen: Indices | slice) -> "Arrivals":
@@ -53,22 +54,22 @@ class _Chain:
     steps: Indices
 
 
-def alike(widths: Times, width: float) -> NDArray[np.bool_]:
-    return np.abs(widths - width) <= 2 + 0.3 * np.maximum(widths, width)
-
-
 def periodic(pulses: Arrivals) -> Train | None:
-    """The fixed or staggered train with the shortest period."""
+    """The fixed or staggered train that explains the pulses best."""
     count = len(pulses.times)
     firsts = np.linspace(0, max(count - _SLICE, 0), min(-(-count // _SLICE), _SLICES)).astype(int)
     for first in firsts:
         part = pulses[first : first + _SLICE]
-        for period in _common_lags(part):
-            if chains := _chains(part, period):
-                period = _whole_period(part, chains)
-                if chains := _chains(pulses, period):
-                    return _train(pulses, chains)
+        chains = _best_chains(part)
+        if chains and (train := repeating(pulses, _one_radar(part, chains))):
+            return train
     return None
+
+
+def repeating(pulses: Arrivals, period: float) -> Train | None:
+    """The train whose pattern repeats with this period."""
+    chains = _chains(pulses, period)
+    return _train(pulses, chains) if chains else None
 
 
 def jittered(pulses: Arrivals) -> Train | None:
@@ -93,7 +94,10 @@ def jittered(pulses: Arrivals) -> Train | None:
         or np.mean(steps == 1) < 0.45
         or np.mean(steps == 0) > 0.05
     ):
-        return None
+        # A wide jitter blurs the multiples. With no pulse missing, it is still far from random.
+        if len(gaps) < 3 * needed or gaps.std() > 0.33 * gaps.mean():
+            return None
+        steps, within = np.ones(len(gaps)), np.ones(len(gaps), bool)
     members = np.arange(len(pulses.times))
     counted = np.concatenate([[0], np.cumsum(steps)]).astype(np.intp)
     runs = [run for run in np.split(members, np.flatnonzero(~within) + 1) if len(run) > 1]
@@ -106,7 +110,24 @@ def jittered(pulses: Arrivals) -> Train | None:
     return Train(np.concatenate(runs), pattern, (period,), _missing(chains), jitter * shifts)
 
 
-def sparse(pulses: Arrivals) -> Train:
+def thinned(pulses: Arrivals) -> Train | None:
+    """A fixed train of which most pulses are missing: nearly every gap is a multiple of its PRI."""
+    gaps, slack = np.diff(pulses.times), 1.5 * pulses.slack[1:]
+    for divisor in range(1, _SKIPS + 2):
+        period = float(np.quantile(gaps, 0.05, method="higher")) / divisor
+        # Short gaps sharpen the period for the longer ones.
+        for most in (8, 32, 128, 512):
+            steps = np.rint(gaps / period)
+            hit = (steps >= 1) & (abs(gaps - steps * period) <= slack * (1 + (steps <= most)))
+            if (used := hit & (steps <= most)).any():
+                period = gaps[used].sum() / steps[used].sum()
+        if hit.mean() > 0.8 and period > 16 * np.median(slack):
+            members = np.flatnonzero(np.append(hit, False) | np.append(False, hit))
+            return Train(members, "fixed", (period,), 1 - hit.sum() / steps[hit].sum())
+    return None
+
+
+def few(pulses: Arrivals) -> Train:
     """Too few pulses, or too uneven, for a search: fixed if every gap is a multiple of one."""
     gaps, members = np.diff(pulses.times), np.arange(len(pulses.times))
     steps = np.rint(gaps / gaps.min()).astype(np.intp)
@@ -116,23 +137,32 @@ def sparse(pulses: Arrivals) -> Train:
     return Train(members, "irregular", (gaps.min(),))
 
 
-def _common_lags(pulses: Arrivals, shortest: float = 0) -> list[float]:
-    """The differences between starts that occur most, from the shortest up."""
+def distance(times: Times, others: Times) -> Times:
+    """From each of ``times`` to the nearest of ``others``."""
+    return abs(others[_nearest(times, others)] - times)
+
+
+def _nearest(times: Times, others: Times) -> Indices:
+    return np.searchsorted((others[1:] + others[:-1]) / 2, times)
+
+
+def _common_lags(pulses: Arrivals) -> dict[float, int]:
+    """The differences between starts that occur most, from the shortest up, with their counts."""
     times, slack = pulses.times, float(np.median(pulses.slack))
     if len(times) < 3:
-        return []
+        return {}
     orders = range(1, min(len(times), 2 * LEVELS))
     lags = np.sort(np.concatenate([times[order:] - times[:-order] for order in orders]))
-    lags = lags[lags > max(shortest, 3 * slack)]
+    lags = lags[lags > 3 * slack]
     low, high = np.searchsorted(lags, lags - slack), np.searchsorted(lags, lags + slack, "right")
     counts = high - low
     least = max(2, counts.max(initial=0) // 4)
-    found: list[float] = []
+    found: dict[float, int] = {}
     rest = np.flatnonzero(counts >= least)
     while len(rest) and len(found) < _PERIODS_TRIED:
         near = rest[: np.searchsorted(rest, np.searchsorted(lags, lags[rest[0]] + 3 * slack))]
         peak = near[counts[near].argmax()]
-        found.append(float(lags[low[peak] : high[peak]].mean()))
+        found[float(lags[low[peak] : high[peak]].mean())] = int(counts[peak])
         rest = rest[np.searchsorted(rest, np.searchsorted(lags, lags[peak] + 2 * slack)) :]
     return found
 
@@ -144,7 +174,7 @@ def _link(pulses: Arrivals, period: float) -> tuple[Indices, Indices]:
     loose, childless = parents.copy(), np.ones(len(times), bool)
     for step in range(1, _SKIPS + 2):
         wanted = times[loose] - step * period
-        nearest = np.searchsorted((times[1:] + times[:-1]) / 2, wanted)
+        nearest = _nearest(wanted, times)
         hit = abs(times[nearest] - wanted) <= pulses.slack[loose] * (0.9 + 0.1 * step)
         hit &= childless[nearest] & (nearest < loose)
         parents[loose[hit]], steps[loose[hit]], childless[nearest[hit]] = nearest[hit], step, False
@@ -175,7 +205,10 @@ def _chains(pulses: Arrivals, period: float) -> list[_Chain]:
     if not believed.any():
         return []
     # Once the period is known, a shorter chain may join.
-    heads = heads[believed | ((evidence > 0) & (size >= 4))]
+    # One that is much emptier than the longest is another radar's, with a related PRI.
+    fill = size / places[heads]
+    fits = (fill > 0.75 * fill[size.argmax()]) | (size > 0.5 * size.max()) | (size.max() < 20)
+    heads = heads[(believed | (evidence > 0)) & fits]
     order = np.argsort(roots, kind="stable")
     ends = np.cumsum(sizes)
     groups = [order[ends[head] - sizes[head] : ends[head]] for head in heads]
@@ -197,63 +230,92 @@ def _missing(chains: list[_Chain]) -> float:
     return max(1 - sum(len(chain.steps) for chain in chains) / places, 0.0)
 
 
-def _whole_period(pulses: Arrivals, chains: list[_Chain]) -> float:
-    """The chains' period, or a longer one if their gaps or their bursts repeat with it."""
-    period = _fitted_period(pulses.times, chains)
-    steps = max(chains, key=lambda chain: len(chain.steps)).steps
-    if len(chains) >= 3 and len(steps) <= LEVELS:
-        part = pulses[np.sort(np.concatenate([chain.members for chain in chains]))]
-        for longer in _common_lags(part, steps.max() * period):
-            frames = _chains(part, longer)
-            if sum(len(chain.members) for chain in frames) > 0.8 * len(part.times):
-                return _fitted_period(part.times, frames)
-    best, most = 1, 7.0
-    for multiple in range(2, min(LEVELS, steps.max() // 3) + 1):
-        used = len(np.unique(steps % multiple))
-        patterns = math.log(math.comb(multiple, used))
-        fill = len(steps) / (steps.max() + 1)
-        empty = (steps.max() + 1) * (1 - used / multiple)
-        evidence = -empty * math.log(max(1 - fill, 1e-9)) - patterns
-        if evidence > most + 1:
-            best, most = multiple, evidence
-    return best * period
+def _merit(chains: list[_Chain]) -> float:
+    """How much shorter, in nats, the chains make the description of their pulses."""
+    pulses = sum(len(chain.steps) for chain in chains)
+    missing = _missing(chains)
+    entropy = -sum(share * math.log(share) for share in (missing, 1 - missing) if share)
+    return pulses * (_PULSE_NATS - entropy / (1 - missing)) - len(chains) * _CHAIN_NATS
+
+
+def _members(chains: list[_Chain]) -> Indices:
+    return np.sort(np.concatenate([chain.members for chain in chains]))
+
+
+def _best_chains(pulses: Arrivals) -> list[_Chain]:
+    """Those with the most merit. A part of their period leaves gaps, and a multiple adds chains."""
+    best: list[_Chain] = []
+    needed = 0.0
+    for lag, count in _common_lags(pulses).items():
+        if count > needed and (chains := _chains(pulses, lag)):
+            best = max(best, chains, key=_merit) if best else chains
+            if best is chains and len(_members(best)) > 0.9 * len(pulses.times):
+                needed = 1.1 * count
+    return best
+
+
+def _one_radar(pulses: Arrivals, chains: list[_Chain]) -> float:
+    """The chains' period, or a part of it if they are better told as two radars."""
+    period, own = _fitted_period(pulses.times, chains), pulses[_members(chains)]
+    parts = [period / count for count in range(1, len(_side_by_side(pulses.times, chains)))]
+    merits = {period: _merit(chains)}
+    for part in parts[1:]:
+        if not (first := _chains(own, part)):
+            continue
+        rest = own[np.setdiff1d(np.arange(len(own.times)), _members(first))]
+        seconds = [_chains(rest, other) for other in parts if len(rest.times) >= 3]
+        merits[part] = _merit(first) + max(map(_merit, filter(None, seconds)), default=0)
+    return max(merits, key=merits.__getitem__)
 
 
 def _train(pulses: Arrivals, chains: list[_Chain]) -> Train:
     times, period = pulses.times, _fitted_period(pulses.times, chains)
-    members = np.sort(np.concatenate([chain.members for chain in chains]))
+    members = _members(chains)
     slack = float(np.median(pulses.slack[members]))
     intervals = _intervals(times, chains, period, slack)
     train = Train(members, "staggered", tuple(intervals.tolist()), _missing(chains))
     if len(intervals) == 1:
-        return replace(train, pattern="fixed")
+        return replace(train, pattern="fixed", burst_period=_burst_period(times, chains, period))
     shorter = np.sort(intervals)[:-1]
     if len(shorter) >= 3 and np.ptp(shorter) < slack and intervals.max() > 2.5 * shorter[0]:
         return replace(train, pattern="fixed", intervals=(shorter.mean(),), burst_period=period)
     return train
 
 
-def _intervals(times: Times, chains: list[_Chain], period: float, slack: float) -> Times:
-    """Between the chains that run side by side, at the time when most do."""
+def _burst_period(times: Times, chains: list[_Chain], period: float) -> float | None:
+    """If the chains begin evenly, give or take a few missing pulses."""
+    gaps = np.diff(sorted(times[chain.members[0]] for chain in chains))
+    even = len(gaps) > 1 and np.ptp(gaps) < min(_SKIPS * period, gaps.min() / 4)
+    return float(np.median(gaps)) if even else None
+
+
+def _side_by_side(times: Times, chains: list[_Chain]) -> list[_Chain]:
+    """The largest set of chains that run at one time, without any that is far shorter."""
+    least = min(max(len(chain.steps) for chain in chains) / 3, 12)
+    chains = [chain for chain in chains if len(chain.steps) >= least]
     firsts, lasts = (np.array([times[chain.members[end]] for chain in chains]) for end in (0, -1))
-    running = np.searchsorted(np.sort(firsts), firsts, "right") - np.searchsorted(
-        np.sort(lasts), firsts
-    )
-    moment = firsts[running.argmax()]
-    side_by_side = np.flatnonzero((firsts <= moment) & (lasts >= moment))
+    begun = np.searchsorted(np.sort(firsts), firsts, "right")
+    moment = firsts[(begun - np.searchsorted(np.sort(lasts), firsts)).argmax()]
+    return [chains[index] for index in np.flatnonzero((firsts <= moment) & (lasts >= moment))]
+
+
+def _intervals(times: Times, chains: list[_Chain], period: float, slack: float) -> Times:
+    """Between the chains that run side by side, and once if they repeat within the period."""
+    chains = _side_by_side(times, chains)
+    firsts = [times[chain.members[0]] for chain in chains]
     phases = []
-    for chain in (chains[index] for index in side_by_side):
+    for chain in chains:
         starts = times[chain.members]
-        # Clocks drift, so only the pulses around that time count.
-        near = np.argsort(abs(starts - moment))[:64]
+        # Clocks drift, so only the pulses around the time when all have begun count.
+        near = np.argsort(abs(starts - max(firsts)))[:64]
         phases.append(np.mean(starts[near] - chain.steps[near] * period))
-    ordered = np.sort((np.array(phases) - firsts[side_by_side].min() + 2 * slack) % period)
-    ordered = ordered[np.diff(ordered, prepend=-np.inf) > 2 * slack]
+    ordered = np.sort((np.array(phases) - min(firsts) + 6 * slack) % period)
+    ordered = ordered[np.diff(ordered, prepend=-np.inf) > 6 * slack]
     intervals = np.diff(ordered, append=ordered[0] + period)
     for length in range(1, len(intervals)):
         if len(intervals) % length == 0:
             rows = intervals.reshape(-1, length)
-            if np.ptp(rows, axis=0).max() < slack:
+            if np.ptp(rows, axis=0).max() < 3 * slack:
                 intervals = rows.mean(axis=0)
                 break
     # Groups of pulses read best from the start of a group.

@@ -32,8 +32,7 @@ _OPTIONS = [
     Option(
         "sample_rate",
         quantity("Hz"),
-        f"Of a recording that states none, or of the radio, where it is {show(_LISTEN_RATE, 'S/s')} "
-        "if not set.",
+        f"Of a recording that states none. For a radio, {show(_LISTEN_RATE, 'S/s')} if not set.",
     ),
     Option("start", quantity("s"), "Where in a recording to begin.", 0.0),
     Option(
