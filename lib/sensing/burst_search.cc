@@ -114,11 +114,10 @@ burst judge(const stretch& signal, span place, contrast seen)
     if (fit.coherent)
         return {place, seen, burst_kind::coherent, fit};
     const ripple envelope = measure_ripple(samples, place.size(), noise);
-    const double most = envelope.value + 2 * envelope.error;
-    const burst_kind kind = most < 0.1 && !envelope.flattened ? burst_kind::steady
-                            : most < 0.9                      ? burst_kind::uneven
-                                                              : burst_kind::noisy;
-    return {place, seen, kind, fit};
+    if (envelope.value + 2 * envelope.error < 0.1 && !envelope.flattened)
+        return {place, seen, burst_kind::steady, fit};
+    const bool like_noise = envelope.value + envelope.error > 0.9;
+    return {place, seen, like_noise ? burst_kind::noisy : burst_kind::uneven, fit};
 }
 
 //! Drops the pulses within a link's burst that are no stronger than it.
@@ -202,6 +201,19 @@ void join_lobes(const stretch& signal, burst_map& pulses)
 }
 
 } // namespace
+
+bool within_link(const stretch& signal, const bursts& found, span place)
+{
+    const auto other = first_within(found.others, place);
+    if (other == found.others.end() || other->first >= place.end)
+        return false;
+    const span whole = other->second.place;
+    double in_pulses = 0;
+    for (auto it = first_within(found.pulses, whole);
+         it != found.pulses.end() && it->first < whole.end; ++it)
+        in_pulses += signal.energy(it->second.place);
+    return in_pulses < 0.4 * signal.energy(whole);
+}
 
 void overwrite(burst_map& all, const burst& added)
 {

@@ -40,6 +40,9 @@ struct bursts {
 
 bursts find_bursts(const stretch& signal, span region);
 
+//! Whether a span lies in a burst that is neither a pulse nor mostly made of pulses.
+bool within_link(const stretch& signal, const bursts& found, span place);
+
 //! Adds a burst in the place of those that it overlaps.
 void overwrite(burst_map& all, const burst& added);
 

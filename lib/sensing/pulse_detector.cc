@@ -67,8 +67,12 @@ void pulse_detector::search_block(std::vector<pulse>& out)
     for (const auto& [begin, candidate] : found.pulses) {
         // Two blocks can disagree by a little on where a pulse between them starts.
         const bool is_new = d_first_held + begin >= d_reported && candidate.place.end >= own.begin;
-        if (is_new && begin < own.end && !is_part_of_link(candidate, found)) {
-            out.push_back(measure(candidate));
+        if (!is_new || begin >= own.end || is_part_of_link(candidate, found))
+            continue;
+        // A link repeats its synchronisation symbols, and so their peaks would form a train.
+        const pulse measured = measure(candidate);
+        if (measured.certain || !within_link(d_signal, found, candidate.place)) {
+            out.push_back(measured);
             d_reported = d_first_held + candidate.place.end;
         }
     }
@@ -94,7 +98,8 @@ bool pulse_detector::repeats(const burst& candidate, std::vector<pulse>& out)
         const double clean = 1 - noise / d_signal.mean(candidate.place);
         const double needed = std::max({0.7 * clean * clean, 0.25, 30. / count});
         for (remembered& earlier : d_recent) {
-            if (!within(earlier.samples.size(), count, 1.1) ||
+            const bool is_itself = earlier.measured.start + count / 2 > now.measured.start;
+            if (is_itself || !within(earlier.samples.size(), count, 1.1) ||
                 likeness(earlier.samples, samples, count) < needed)
                 continue;
             if (!earlier.reported)
@@ -134,7 +139,7 @@ pulse pulse_detector::measure(const burst& found) const
     // How far beyond the sample `inside` the amplitude falls to a half.
     const auto beyond = [&](int inside, int outside) {
         if (outside < 0 || outside >= d_signal.size())
-            return outside < 0 ? 0. : 1.;
+            return 0.5;
         const double high = std::abs(*d_signal.at(inside)), low = std::abs(*d_signal.at(outside));
         const double half = std::sqrt(own / 4 + background);
         return high > low ? std::clamp((high - half) / (high - low), 0., 1.) : 0.5;
@@ -145,16 +150,21 @@ pulse pulse_detector::measure(const burst& found) const
     const bool brief = found.kind == burst_kind::brief;
     const bool fits = found.fit.coherent || (brief && !found.fit.extent);
     const sweep fit = fits ? found.fit : fit_trend(d_signal.at(place.begin), place.size());
-    // The stub of a frame, where the stream begins or ends, looks like a brief pulse.
-    const bool stub = brief && (place.begin < 8 || place.end > d_signal.size() - 8);
+    // The stub of a frame, where the stream begins or ends, can look like a pulse.
+    const bool stub = place.begin < 8 || place.end > d_signal.size() - 8;
     const bool chirped = fit.coherent && std::abs(fit.extent) * place.size() > clear_chirp;
     const bool certain =
-        found.seen.evidence > certain_evidence && !stub &&
-        (chirped || against_surroundings(d_signal, place).evidence > certain_evidence);
+        found.seen.evidence > certain_evidence &&
+        (chirped || (!stub && against_surroundings(d_signal, place).evidence > certain_evidence));
     const double scale = 1 / (d_signal.gain() * d_signal.gain());
-    return {d_first_held + start, width,      own * scale,
-            background * scale,   fit.centre, fit.extent * width / place.size(),
-            !fits && !fit.extent, certain};
+    return {std::max(d_first_held + start + 0.5, 0.),
+            width,
+            own * scale,
+            background * scale,
+            fit.centre,
+            fit.extent * width / place.size(),
+            !fits && !fit.extent,
+            certain};
 }
 
 } // namespace gr::radcom::sensing

@@ -8,7 +8,7 @@
 namespace gr::radcom::sensing
 {
 
-//! Times are in samples from the start of the stream, and frequencies in cycles a sample.
+//! Sample n lasts from the time n to n + 1. Frequencies are in cycles a sample.
 struct pulse {
     double start, width;
     double power, background;

@@ -3,7 +3,6 @@
 
 import heapq
 import json
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -22,9 +21,8 @@ def check_path(name: str, path: Path, recording: Recording | None) -> None:
         raise ValueError(f"{name} must end in {sigmf_files.META}, not '{path}'")
     check_output(name, path)
     if recording is not None:
-        # Metadata under a raw file's own name would be harmless, but a pair's is the input.
-        meta, data = sigmf_files.pair(recording.path)
-        check_distinct(name, path, recording.path, *(meta, data) * _is_pair(recording))
+        own = sigmf_files.pair(recording.path) if _is_pair(recording) else [recording.path]
+        check_distinct(name, path, *own)
     if sigmf_files.pair(path)[1].exists():
         raise ValueError(f"{name} is '{path}', which belongs to a recording: choose another name")
 
@@ -88,13 +86,13 @@ def _annotations(survey: Survey, centre_hz: float, offset: int) -> Iterator[dict
     length = round((survey.start_s + survey.duration_s) * rate)
     for first in range(0, len(survey.pulses), batch):
         for pulse in as_dicts(survey.pulses[first : first + batch]):
-            start = math.floor(pulse["start_s"] * rate)
-            end = min(math.ceil((pulse["start_s"] + pulse["width_s"]) * rate), length)
+            start = min(round(pulse["start_s"] * rate), length - 1)
+            count = min(max(round(pulse["width_s"] * rate), 1), length - start)
             reach = (abs(pulse["chirp_hz"]) + 1 / pulse["width_s"]) / 2
             radar = f"radar {pulse['radar']}" if pulse["radar"] >= 0 else "no radar"
             yield {
                 "core:sample_start": offset + start,
-                "core:sample_count": end - start,
+                "core:sample_count": count,
                 "core:freq_lower_edge": centre_hz + max(pulse["offset_hz"] - reach, -rate / 2),
                 "core:freq_upper_edge": centre_hz + min(pulse["offset_hz"] + reach, rate / 2),
                 "core:label": "radar pulse" if pulse["radar"] >= 0 else "pulse",

@@ -75,7 +75,8 @@ def draw(figure: Any, survey: Survey, envelope: Envelope | None = None) -> None:
             interval.plot(own["start_s"][later] / second, gaps * 1e3, ".", **look)
 
     edge = 0.53 * survey.sample_rate / hertz
-    power.set(ylabel="Power (dB)")
+    top = power.get_ylim()[1] + 2
+    power.set(ylabel="Power (dB)", ylim=(min(power.get_ylim()[0], top - 20), top))
     frequency.set(ylabel=f"Frequency ({frequency_unit})", ylim=(-edge, edge))
     interval.set(ylabel="Interval (ms)", xlabel=f"Time ({time_unit})")
     interval.set_ylim(0, 1.1 * interval.get_ylim()[1] if survey.radars else 1)

@@ -14,7 +14,7 @@ from .survey import PULSE, Radar, Survey
 from .timing import Arrivals, Indices, Times, Train
 
 #: As the detector gives them, in samples and cycles a sample.
-Detections = NDArray[np.void]
+Detections = NDArray[Any]
 
 MAX_RADARS = 64
 #: Pulses of more samples than this have passed a test of their shape.
@@ -60,7 +60,11 @@ class _Sorter:
         self._search(np.arange(len(self._found)))
         self._gather_the_rest()
         energy = self._found["power"] * self._found["width"]
-        radars = [train for train in self._trains if not self._is_splatter(train)]
+        radars = [
+            train
+            for train in self._trains
+            if not (self._is_splatter(train) or self._is_vague(train))
+        ]
         return sorted(radars, key=lambda train: -energy[train.members].sum())
 
     def _typical(self, feature: str, train: Train) -> float:
@@ -95,12 +99,8 @@ class _Sorter:
         train = self._fit(timing.periodic, pool)
         if train is None:
             return None
-        # Chains also form among a few pulses of a train that jitters, or is mostly missing.
-        for pattern in (timing.jittered, *[timing.thinned] * (train.missing > _SPARSE)):
-            if len(pool) > 1.15 * len(train.members):
-                rival = self._fit(pattern, pool)
-                if rival and len(rival.members) > 1.15 * len(train.members):
-                    return rival
+        if rival := self._rival(train, pool):
+            return rival
         # Two radars with one PRI look like a stagger, but for their carriers or their powers.
         if train.pattern == "staggered":
             for part in self._split(train.members, "frequency", "power"):
@@ -112,6 +112,23 @@ class _Sorter:
                 ):
                     return alone
         return train
+
+    def _rival(self, train: Train, pool: Indices) -> Train | None:
+        """Chains also form among a few pulses of a train that jitters, or is mostly missing."""
+        more = 1.15 * len(train.members)
+        patterns = (
+            [timing.jittered, timing.thinned] if train.missing > _SPARSE else [timing.jittered]
+        )
+        for pattern in patterns if len(pool) > more else []:
+            rival = self._fit(pattern, pool)
+            if rival and len(rival.members) > more:
+                rest = np.setdiff1d(pool, train.members)
+                second = self._fit(timing.periodic, rest)
+                explained = (
+                    second and second.missing < _SPARSE and len(second.members) > 0.8 * len(rest)
+                )
+                return None if explained else rival
+        return None
 
     def _take(self, train: Train) -> None:
         self._free[train.members] = False
@@ -163,6 +180,11 @@ class _Sorter:
         if train and train.pattern == "staggered" and len(train.members) > 0.9 * len(both):
             return replace(train, members=both)
         return None
+
+    def _is_vague(self, train: Train) -> bool:
+        """A stagger of faint pulses, most of them missing, says little of its true intervals."""
+        faint = self._arrivals.certain[train.members].mean() < 0.5
+        return bool(faint and train.pattern == "staggered" and train.missing > _SPARSE)
 
     def _is_splatter(self, train: Train) -> bool:
         """The edges of a pulse that lies outside the band show as faint clicks, with its PRI."""
@@ -248,9 +270,9 @@ def _runs(pool: Indices, values: Times, apart: float) -> Iterator[Indices]:
             yield np.sort(run)
 
 
-def _radar(train: Train, pulses: NDArray[np.void], found: Detections, rate: float) -> Radar:
+def _radar(train: Train, pulses: NDArray[Any], found: Detections, rate: float) -> Radar:
     own = pulses[train.members]
-    typical = {
+    typical: dict[str, Any] = {
         name: float(np.median(own[name])) for name in ("width_s", "power_db", "snr_db", "chirp_hz")
     }
     # Frequencies wrap around at the band's edge, so the median is taken around their mean.

@@ -83,7 +83,7 @@ class Survey:
         duration_s: How long it is.
     """
 
-    pulses: NDArray[np.void]
+    pulses: NDArray[Any]
     radars: tuple[Radar, ...]
     sample_rate: float
     start_s: float
@@ -109,5 +109,5 @@ class Survey:
         return cls(np.array(rows, PULSE), radars, *when)
 
 
-def as_dicts(pulses: NDArray[np.void]) -> list[dict[str, Any]]:
+def as_dicts(pulses: NDArray[Any]) -> list[dict[str, Any]]:
     return [dict(zip((*_MEASURES, "radar"), row, strict=True)) for row in pulses.tolist()]

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Samples per CPU second, with the sorting. All threads' CPU time counts. Each is a median."""
+
+from functools import partial
+
+import numpy as np
+from gnuradio import blocks, gr
+from gnuradio.radcom import radar, sensing
+
+from benchmarks.ofdm_speed import cpu_rate
+from sensing_bench import RATE, amplitude, fast_noise, link
+
+ROUNDS, LENGTH, REPEATS = 3, 1 << 21, 8
+
+
+def as_function(samples):
+    sensor = sensing.Sensor(RATE)
+    for _ in range(REPEATS):
+        sensor.push(samples)
+    sensor.finish()
+
+
+def as_block(samples):
+    flowgraph = gr.top_block()
+    head = blocks.head(gr.sizeof_gr_complex, REPEATS * LENGTH)
+    flowgraph.connect(
+        blocks.vector_source_c(samples.tolist(), True), head, sensing.SensorBlock(RATE)
+    )
+    return flowgraph.run
+
+
+def main():
+    rng = np.random.default_rng(0)
+    noise, level = fast_noise(rng, LENGTH), amplitude(20)
+    ofdm = noise + level * link("ofdm", rng, LENGTH)
+
+    def pulses(train, inr_db):
+        return radar.generate(train, RATE, LENGTH, amplitude(inr_db))
+
+    chirps = radar.preset("etsi-4", continuous=True)
+    cases = {
+        "noise": noise,
+        "etsi-4 in noise": noise + pulses(chirps, 10),
+        "OFDM": ofdm,
+        "etsi-4 on OFDM": ofdm + pulses(chirps, 30),
+        "LTE": noise + level * link("lte", rng, LENGTH, 4000),
+        "short OFDM frames with long gaps": noise + level * link("ofdm", rng, LENGTH, 60, gap=2000),
+        "a pulse every 161 samples on OFDM": ofdm
+        + pulses(radar.PulseTrain(radar.Pulse(width_s=8 / RATE), 161.4 / RATE), 40),
+    }
+    print(f"{'MS per CPU second':35}function   block")
+    for name, samples in cases.items():
+        rates = [
+            [
+                cpu_rate(REPEATS * LENGTH, run)
+                for run in (partial(as_function, samples), as_block(samples))
+            ]
+            for _ in range(ROUNDS)
+        ]
+        function, block = np.median(rates, axis=0) / 1e6
+        print(f"{name:35}{function:8.0f}{block:8.0f}", flush=True)
