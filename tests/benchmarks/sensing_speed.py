@@ -6,11 +6,14 @@ from functools import partial
 import numpy as np
 from gnuradio import blocks, gr
 from gnuradio.radcom import radar, sensing
+from gnuradio.radcom._streams import widen_buffer
 
 from benchmarks.ofdm_speed import cpu_rate
 from sensing_bench import RATE, amplitude, fast_noise, link
 
 ROUNDS, LENGTH, REPEATS = 3, 1 << 21, 8
+#: As a radio source has for a recording, and less than it has for a device.
+BUFFER = 1 << 16
 
 
 def as_function(samples):
@@ -22,10 +25,11 @@ def as_function(samples):
 
 def as_block(samples):
     flowgraph = gr.top_block()
+    source = blocks.vector_source_c(samples.tolist(), True)
     head = blocks.head(gr.sizeof_gr_complex, REPEATS * LENGTH)
-    flowgraph.connect(
-        blocks.vector_source_c(samples.tolist(), True), head, sensing.SensorBlock(RATE)
-    )
+    for block in (source, head):
+        widen_buffer(block, BUFFER)
+    flowgraph.connect(source, head, sensing.SensorBlock(RATE))
     return flowgraph.run
 
 

@@ -16,7 +16,7 @@ from .._streams import MessageSink, pdu_bytes
 from . import picture
 from .sensor import NOTHING, detector
 from .sorting import Detections, sort
-from .survey import Survey, as_dicts
+from .survey import Survey
 
 #: A survey comes early rather than hold more pulses than this.
 _MOST_PULSES = 1 << 16
@@ -78,7 +78,7 @@ class _Watch:
         self._earlier_start, self._latest_start = self._latest_start, end
 
         fields = survey.as_dict()
-        new = [pulse for pulse in as_dicts(survey.pulses) if pulse["start_s"] not in self._sent]
+        new = [pulse for pulse in fields["pulses"] if pulse["start_s"] not in self._sent]
         self._sent = set(survey.pulses["start_s"].tolist())
         counts = {"radars": len(survey.radars), "pulses": len(survey.pulses)}
         return [

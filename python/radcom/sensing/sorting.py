@@ -27,7 +27,7 @@ def sort(found: Detections, sample_rate: float, start: int, end: int) -> Survey:
     """Pulses that are not certain are left out, unless they belong to a radar."""
     found = found[np.argsort(found["start"], kind="stable")]
     trains = _Sorter(found).trains()
-    pulses = np.empty(len(found), PULSE)
+    pulses: NDArray[Any] = np.empty(len(found), PULSE)
     pulses["start_s"], pulses["width_s"] = (
         found["start"] / sample_rate,
         found["width"] / sample_rate,
@@ -115,7 +115,10 @@ class _Sorter:
 
     def _rival(self, train: Train, pool: Indices) -> Train | None:
         """Chains also form among a few pulses of a train that jitters, or is mostly missing."""
-        more = 1.15 * len(train.members)
+        more, intervals = 1.15 * len(train.members), np.array(train.intervals)
+        slack = np.median(self._arrivals.slack[pool])
+        if 10 * slack < np.ptp(intervals) < 3 * intervals.min() and 1.3 * more > len(pool):
+            return None  # No jitter puts most pulses on so plain a stagger.
         patterns = (
             [timing.jittered, timing.thinned] if train.missing > _SPARSE else [timing.jittered]
         )

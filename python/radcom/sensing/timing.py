@@ -105,7 +105,7 @@ def jittered(pulses: Arrivals) -> Train | None:
     period = _fitted_period(pulses.times, chains)
     # Two uniform shifts of up to J either way differ by J √(2/3), as a root mean square.
     jitter = math.sqrt(1.5 * np.mean((gaps - steps * period)[within] ** 2))
-    shifts = jitter > np.median(pulses.slack)
+    shifts = jitter > float(np.median(pulses.slack))
     pattern = "jittered" if shifts else "fixed"
     return Train(np.concatenate(runs), pattern, (period,), _missing(chains), jitter * shifts)
 
