@@ -30,17 +30,22 @@ bool alike(const stretch& signal, span a, span b, double memory)
     return difference(signal.mean(a), a.size(), signal.mean(b), b.size()) < change * memory;
 }
 
-int guard(span pulse) { return 1 + pulse.size() / 8; }
+//! The samples beside a pulse that are left to its edges. A short capture has few to spare.
+int guard(const stretch& signal, span pulse)
+{
+    return 1 + std::min(pulse.size(), signal.size() - pulse.size()) / 8;
+}
+
 int longest_flank(span pulse) { return std::max(512, 8 * pulse.size()); }
 
 //! Doubles each flank until its new half differs from the old: Lepski's rule.
-flanks grow(const stretch& signal, span pulse, double memory)
+flanks grow(const stretch& signal, span pulse, int tail, double memory)
 {
     flanks grown;
     for (const int side : {0, 1}) {
         const auto part = [&](int from, int to) {
-            from += guard(pulse), to += guard(pulse);
-            return side ? signal.clip(pulse.end + from, pulse.end + to)
+            from += guard(signal, pulse), to += guard(signal, pulse);
+            return side ? signal.clip(pulse.end + tail + from, pulse.end + tail + to)
                         : signal.clip(pulse.begin - to, pulse.begin - from);
         };
         int length = std::max(shortest_flank, pulse.size() / 2);
@@ -132,12 +137,10 @@ compare(const stretch& signal, span pulse, const flanks& both, double memory, do
 //! A background that changes more slowly than this could not have made the pulse.
 int memory_length(span pulse) { return std::max(pulse.size(), 2); }
 
-} // namespace
-
-contrast against_flanks(const stretch& signal, span pulse)
+contrast weigh(const stretch& signal, span pulse, int tail)
 {
-    flanks both = greatest(signal, grow(signal, pulse, 1), 1);
-    if (size_of(both) < shortest_flank / 2)
+    flanks both = greatest(signal, grow(signal, pulse, tail, 1), 1);
+    if (size_of(both) < std::max(shortest_flank / 2, tail))
         return {signal.floor(), 0};
     const contrast if_white = compare(signal, pulse, both, 1, 1);
     if (if_white.evidence < least_evidence)
@@ -148,11 +151,37 @@ contrast against_flanks(const stretch& signal, span pulse)
     const double hopeless = 1.5 * if_white.evidence / least_evidence;
     double memory = memory_of(signal, both, memory_length(pulse), hopeless);
     if (memory > 1.5 && memory < hopeless) {
-        both = greatest(signal, grow(signal, pulse, memory), memory);
+        both = greatest(signal, grow(signal, pulse, tail, memory), memory);
         memory = memory_of(signal, both, memory_length(pulse));
     }
     const bool steady = size_of(both) >= std::max(512, 2 * pulse.size());
     return compare(signal, pulse, both, memory, steady ? 1 : unsteady_margin);
+}
+
+//! Whether a pulse rises out of quiet, and leaves something far weaker than itself behind.
+bool has_tail(const stretch& signal, span pulse, int tail)
+{
+    const span before =
+        signal.clip(pulse.begin - guard(signal, pulse) - tail, pulse.begin - guard(signal, pulse));
+    const span next = signal.clip(pulse.end, pulse.end + pulse.size());
+    const span after = signal.clip(pulse.end, pulse.end + tail);
+    return before.size() && after.size() && 4 * signal.mean(before) < signal.mean(next) &&
+           4 * signal.mean(next) < signal.mean(pulse) &&
+           12 * signal.energy(after) < tail * signal.mean(pulse);
+}
+
+} // namespace
+
+contrast against_flanks(const stretch& signal, span pulse)
+{
+    const contrast direct = weigh(signal, pulse, 0);
+    const int tail = 4 * pulse.size() + shortest_flank;
+    if (direct.evidence > certain_evidence || pulse.size() < 4 || !has_tail(signal, pulse, tail))
+        return direct;
+    const contrast beyond = weigh(signal, pulse, tail);
+    if (beyond.evidence > certain_evidence)
+        return {beyond.background, beyond.evidence, tail};
+    return direct;
 }
 
 double quiet_level(const stretch& signal, span pulse, double background)
@@ -168,11 +197,11 @@ double quiet_level(const stretch& signal, span pulse, double background)
     return std::min(background, least * (1 + 6 / std::sqrt(length)));
 }
 
-contrast against_surroundings(const stretch& signal, span pulse)
+contrast against_surroundings(const stretch& signal, span pulse, int tail)
 {
-    const int near = guard(pulse), far = near + longest_flank(pulse) / 2;
+    const int near = guard(signal, pulse), far = near + longest_flank(pulse) / 2;
     const flanks around = {signal.clip(pulse.begin - far, pulse.begin - near),
-                           signal.clip(pulse.end + near, pulse.end + far)};
+                           signal.clip(pulse.end + tail + near, pulse.end + tail + far)};
     const flanks both = greatest(signal, around, 1);
     const contrast at_worst = compare(signal, pulse, both, memory_length(pulse), 1);
     if (at_worst.evidence > certain_evidence || !at_worst.evidence)

@@ -15,6 +15,8 @@ struct contrast {
     //! The log-likelihood ratio of two powers against one. Noise passes x with a chance near e^-x.
     //! Outside the range of the two constants above, it is only a bound.
     double evidence;
+    //! The samples after the pulse that were passed over, as its echoes or its ringing.
+    int tail = 0;
 };
 
 /*!
@@ -27,6 +29,6 @@ contrast against_flanks(const stretch& signal, span pulse);
 double quiet_level(const stretch& signal, span pulse, double background);
 
 //! Against all that lies within several widths, whatever it holds.
-contrast against_surroundings(const stretch& signal, span pulse);
+contrast against_surroundings(const stretch& signal, span pulse, int tail);
 
 } // namespace gr::radcom::sensing

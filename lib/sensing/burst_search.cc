@@ -114,7 +114,8 @@ burst judge(const stretch& signal, span place, contrast seen)
     if (fit.coherent)
         return {place, seen, burst_kind::coherent, fit};
     const ripple envelope = measure_ripple(samples, place.size(), noise);
-    if (envelope.value + 2 * envelope.error < 0.1 && !envelope.flattened)
+    const bool is_clear = signal.mean(place) > 4 * noise && !envelope.flattened;
+    if (is_clear && envelope.value + 2 * envelope.error < 0.1)
         return {place, seen, burst_kind::steady, fit};
     const bool like_noise = envelope.value + envelope.error > 0.9;
     return {place, seen, like_noise ? burst_kind::noisy : burst_kind::uneven, fit};
@@ -125,8 +126,8 @@ void drop_fragments(const stretch& signal, span place, burst_map& pulses)
 {
     for (auto it = first_within(pulses, place); it != pulses.end() && it->first < place.end;) {
         const burst& inner = it->second;
-        const bool fragment = signal.mean(inner.place) < 1.5 * signal.mean(place) &&
-                              std::abs(inner.fit.extent) * inner.place.size() < clear_chirp;
+        const bool fragment =
+            signal.mean(inner.place) < 1.5 * signal.mean(place) && !inner.is_clear_chirp();
         it = fragment ? pulses.erase(it) : std::next(it);
     }
 }
@@ -204,6 +205,9 @@ void join_lobes(const stretch& signal, burst_map& pulses)
 
 bool within_link(const stretch& signal, const bursts& found, span place)
 {
+    // A burst's weak ends are cut off, so the place may lie a little outside it.
+    constexpr int near = 128;
+    place = {place.begin - near, place.end + near};
     const auto other = first_within(found.others, place);
     if (other == found.others.end() || other->first >= place.end)
         return false;
@@ -224,7 +228,7 @@ void overwrite(burst_map& all, const burst& added)
 bursts find_bursts(const stretch& signal, span region)
 {
     bursts found;
-    for (int width = 2; width <= std::min(widest_pulse, signal.size() / 2); width *= 2)
+    for (int width = 2; width <= widest_pulse && width < signal.size(); width *= 2)
         screen(signal, region, width, found);
     join_lobes(signal, found.pulses);
     return found;

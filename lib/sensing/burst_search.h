@@ -11,8 +11,6 @@ namespace gr::radcom::sensing
 {
 
 constexpr int widest_pulse = 1 << 14;
-//! A sweep times a width that no link gives by chance.
-constexpr double clear_chirp = 20;
 
 enum class burst_kind {
     brief,    //!< Too short for its shape to tell anything.
@@ -29,6 +27,8 @@ struct burst {
     sweep fit;
 
     bool is_pulse() const { return kind < burst_kind::uneven; }
+    //! No link sweeps so far by chance.
+    bool is_clear_chirp() const { return fit.coherent && std::abs(fit.extent) * place.size() > 20; }
 };
 
 //! By their first samples. They do not overlap.
@@ -40,7 +40,7 @@ struct bursts {
 
 bursts find_bursts(const stretch& signal, span region);
 
-//! Whether a span lies in a burst that is neither a pulse nor mostly made of pulses.
+//! Whether a span lies in or by a burst that is neither a pulse nor mostly made of pulses.
 bool within_link(const stretch& signal, const bursts& found, span place);
 
 //! Adds a burst in the place of those that it overlaps.

@@ -3,6 +3,8 @@
 
 #include "common/vector_math.h"
 
+#include <utility>
+
 namespace gr::radcom::sensing
 {
 namespace
@@ -91,21 +93,30 @@ bool pulse_detector::repeats(const burst& candidate, std::vector<pulse>& out)
     constexpr size_t kept = 4;
     const gr_complex* const samples = d_signal.at(candidate.place.begin);
     const int count = candidate.place.size();
-    remembered now = {};
+    const double mean = d_signal.mean(candidate.place);
+    remembered now = {count, mean / (d_signal.gain() * d_signal.gain())};
     if (candidate.kind == burst_kind::uneven) {
-        now = {measure(candidate), {samples, samples + count}, false};
+        now.measured = measure(candidate);
+        now.samples.assign(samples, samples + count);
         const double noise = quiet_level(d_signal, candidate.place, candidate.seen.background);
-        const double clean = 1 - noise / d_signal.mean(candidate.place);
+        const double clean = 1 - noise / mean;
         const double needed = std::max({0.7 * clean * clean, 0.25, 30. / count});
+        std::vector<remembered*> copies;
+        size_t unlike = 0;
         for (remembered& earlier : d_recent) {
             const bool is_itself = earlier.measured.start + count / 2 > now.measured.start;
-            if (is_itself || !within(earlier.samples.size(), count, 1.1) ||
-                likeness(earlier.samples, samples, count) < needed)
+            if (is_itself || !within(earlier.width, count, 1.1))
                 continue;
-            if (!earlier.reported)
-                out.push_back(earlier.measured);
-            now.reported = earlier.reported = true;
+            if (!earlier.samples.empty() && likeness(earlier.samples, samples, count) > needed)
+                copies.push_back(&earlier);
+            else
+                unlike += within(earlier.power, now.power, 2);
         }
+        // Two of a link's symbols can match by chance, but then the others do not.
+        now.reported = !copies.empty() && copies.size() >= unlike;
+        for (remembered* const earlier : copies)
+            if (now.reported && !std::exchange(earlier->reported, true))
+                out.push_back(earlier->measured);
     }
     d_recent.push_back(std::move(now));
     if (d_recent.size() > kept)
@@ -116,18 +127,28 @@ bool pulse_detector::repeats(const burst& candidate, std::vector<pulse>& out)
 //! Among a link's many bursts, a few look like pulses by chance. Their neighbours give them away.
 bool pulse_detector::is_part_of_link(const burst& candidate, const bursts& found) const
 {
-    const auto siblings = [&](const burst_map& all) {
-        constexpr int each_way = 8;
-        auto it = all.lower_bound(candidate.place.begin);
-        int back = 0, count = 0;
-        for (; back < each_way && it != all.begin(); ++back)
-            --it;
-        for (int step = 0; step < back + each_way && it != all.end(); ++step, ++it)
-            count += within(it->second.place.size(), candidate.place.size(), 1.5) &&
-                     within(d_signal.mean(it->second.place), d_signal.mean(candidate.place), 2);
-        return count;
+    constexpr int each_way = 8;
+    if (candidate.kind == burst_kind::brief || candidate.is_clear_chirp() || found.others.empty())
+        return false;
+    const span place = candidate.place;
+    auto first = found.others.lower_bound(place.begin), last = first;
+    for (int step = 0; step < each_way; ++step) {
+        first = first == found.others.begin() ? first : std::prev(first);
+        last = last == found.others.end() ? last : std::next(last);
+    }
+    const auto is_sibling = [&](const burst_map::value_type& other) {
+        return within(other.second.place.size(), place.size(), 1.5) &&
+               within(d_signal.mean(other.second.place), d_signal.mean(place), 2);
     };
-    return candidate.kind != burst_kind::brief && siblings(found.others) > siblings(found.pulses);
+    const auto in_link = std::count_if(first, last, is_sibling);
+    // A radar's own pulses outnumber the few of them that were taken for a link.
+    int pulses = 0;
+    const int from = std::min(first->first, place.begin);
+    const int to = std::max(std::prev(last)->first, place.begin);
+    for (auto it = found.pulses.lower_bound(from);
+         pulses < in_link && it != found.pulses.end() && it->first <= to; ++it)
+        pulses += is_sibling(*it);
+    return in_link > std::max(pulses, 2);
 }
 
 pulse pulse_detector::measure(const burst& found) const
@@ -152,10 +173,11 @@ pulse pulse_detector::measure(const burst& found) const
     const sweep fit = fits ? found.fit : fit_trend(d_signal.at(place.begin), place.size());
     // The stub of a frame, where the stream begins or ends, can look like a pulse.
     const bool stub = place.begin < 8 || place.end > d_signal.size() - 8;
-    const bool chirped = fit.coherent && std::abs(fit.extent) * place.size() > clear_chirp;
-    const bool certain =
-        found.seen.evidence > certain_evidence &&
-        (chirped || (!stub && against_surroundings(d_signal, place).evidence > certain_evidence));
+    // A strong pulse's own skirts cut its flanks short, which leaves little evidence in them.
+    const bool stands_out = found.seen.evidence > certain_evidence || own > 50 * background;
+    const bool alone =
+        !stub && against_surroundings(d_signal, place, found.seen.tail).evidence > certain_evidence;
+    const bool certain = stands_out && (found.is_clear_chirp() || alone);
     const double scale = 1 / (d_signal.gain() * d_signal.gain());
     return {std::max(d_first_held + start + 0.5, 0.),
             width,

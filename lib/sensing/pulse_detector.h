@@ -35,9 +35,12 @@ public:
 private:
     //! One of the latest bursts that were not pulses.
     struct remembered {
-        pulse measured;
-        std::vector<gr_complex> samples; //!< None if it is too much like noise.
-        bool reported;
+        int width;
+        double power;
+        //! These two are not kept of a burst that is like noise.
+        pulse measured = {};
+        std::vector<gr_complex> samples = {};
+        bool reported = false;
     };
 
     void search_block(std::vector<pulse>& out);

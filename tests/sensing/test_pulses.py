@@ -83,8 +83,17 @@ def test_a_pulse_with_deep_fades_is_one_pulse(shape, fades, snr_db):
     assert found["width_s"] == pytest.approx([520] * 4, abs=5)
 
 
-def test_a_real_valued_chirp_gives_its_positive_frequencies():
-    (found,) = pulses_in(placed(30 * chirp(600, 0.2, 0.3).real, [200], NOISE[:2000]))
+@pytest.mark.parametrize("width", [12, 200, 2000])
+def test_a_pulse_keeps_its_width_under_a_tail_of_echoes(width):
+    tail = 0.3 * np.exp(-np.arange(3 * width) / (2 * width))
+    pulse = 100 * np.append(np.ones(width), tail) * chirp(4 * width, 0.1)
+    (found,) = pulses_in(placed(pulse, [20_000], NOISE[:60_000]))
+    assert (found["start_s"], found["width_s"]) == pytest.approx((20_000, width), abs=1)
+
+
+@pytest.mark.parametrize("width", [600, 1600])
+def test_a_real_valued_chirp_in_a_short_capture_gives_its_positive_frequencies(width):
+    (found,) = pulses_in(placed(30 * chirp(width, 0.2, 0.3).real, [200], NOISE[:2000]))
     assert (found["offset_hz"], found["chirp_hz"]) == pytest.approx((0.2, 0.3), abs=0.003)
 
 

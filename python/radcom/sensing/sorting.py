@@ -116,8 +116,9 @@ class _Sorter:
     def _rival(self, train: Train, pool: Indices) -> Train | None:
         """Chains also form among a few pulses of a train that jitters, or is mostly missing."""
         more, intervals = 1.15 * len(train.members), np.array(train.intervals)
-        slack = np.median(self._arrivals.slack[pool])
-        if 10 * slack < np.ptp(intervals) < 3 * intervals.min() and 1.3 * more > len(pool):
+        shortest, slack = intervals.min(), np.median(self._arrivals.slack[pool])
+        off_grid = abs(intervals - np.rint(intervals / shortest) * shortest).max() > 10 * slack
+        if off_grid and intervals.max() < 4 * shortest and 1.3 * more > len(pool):
             return None  # No jitter puts most pulses on so plain a stagger.
         patterns = (
             [timing.jittered, timing.thinned] if train.missing > _SPARSE else [timing.jittered]
@@ -234,12 +235,17 @@ class _Sorter:
     def _are_strays(self, group: Indices) -> bool:
         """Whether these are just the leavings of a known radar."""
         width, chirp = (np.median(self._found[name][group]) for name in ("width", "chirp"))
-        return any(
-            len(train.members) > len(group)
-            and _alike(width, self._typical("width", train))
-            and np.isclose(chirp, self._typical("chirp", train), 0.3)
-            for train in self._trains
-        )
+        for train in self._trains:
+            own_width, own_chirp = self._typical("width", train), self._typical("chirp", train)
+            # A chirp keeps its rate, even where its edges are misplaced.
+            same_rate = np.isclose(chirp / width, own_chirp / own_width, 0.15, 0)
+            if (
+                len(train.members) > len(group)
+                and same_rate
+                and (chirp or _alike(width, own_width))
+            ):
+                return True
+        return False
 
 
 def _alike(width: Any, other: Any) -> Any:
