@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
+import logging
 import os
 import shutil
 import subprocess
@@ -65,6 +66,7 @@ def sense(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("signal.signal", lambda *_: None)
     monkeypatch.setattr("os.environ", dict(os.environ))
+    monkeypatch.setattr(logging.getLogger("gnuradio.radcom.radio"), "disabled", False)
     with recording.Writer("in.sigmf-meta", RATE, frequency_hz=3.5e9) as writer:
         writer.write(SAMPLES[:100_000])
         writer.annotate(5000, 10, "mine")
