@@ -49,6 +49,8 @@ public:
         const float reach = 1.5f * (outer - inner);
         const float low = std::max(inner - reach, 0.f), high = outer + reach;
         values w, pilots, carrier;
+        for (values* each : {&w, &pilots, &carrier})
+            each->reserve(d_y.size());
         for (int n = 0; n < int(d_y.size()); ++n) {
             const gr_complex rest = residual(fit, n);
             if (power(rest) < low * low || power(rest) > high * high)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "single_carrier/radar_estimator.h"
 
+#include <tuple>
+
 namespace gr::radcom::single_carrier
 {
 namespace
@@ -73,17 +75,22 @@ double radar_estimator::walk_chain()
     d_states.resize(d_count);
     d_scales.resize(d_count);
     double product = 1, log_total = 0;
-    chances last = d_entry;
+    float a = d_entry[0], b = d_entry[1], c = d_entry[2];
     for (int n = 0; n < d_count; ++n) {
-        chances now;
-        for (int to = 0; to < 3; ++to)
-            now[to] = d_density[to][n] *
-                      (last[0] * moves[0][to] + last[1] * moves[1][to] + last[2] * moves[2][to]);
-        const float total = now[0] + now[1] + now[2], scale = 1 / total;
-        d_states[n] = last = {now[0] * scale, now[1] * scale, now[2] * scale};
+        const auto next = [&](int to) {
+            return d_density[to][n] * (a * moves[0][to] + b * moves[1][to] + c * moves[2][to]);
+        };
+        std::tie(a, b, c) = std::tuple(next(0), next(1), next(2));
+        float scale = 1;
+        // The division holds up the next step, and four steps cannot leave a float's range.
+        if (n % 4 == 3 || n == d_count - 1) {
+            if ((product *= a + b + c) < 1e-200)
+                log_total += std::log(product), product = 1;
+            scale = 1 / (a + b + c);
+            a *= scale, b *= scale, c *= scale;
+        }
+        d_states[n][0] = a, d_states[n][1] = b, d_states[n][2] = c;
         d_scales[n] = scale;
-        if ((product *= total) < 1e-200)
-            log_total += std::log(product), product = 1;
     }
 
     float counts[3][3] = {};
@@ -249,7 +256,10 @@ void radar_estimator::slopes(symbol_slope* out) const
         const ring_moments& moments = d_moments[state];
         const float precision = 1 / (state == ring ? d_assessed.spread : d_assessed.noise);
         for (int n = 0; n < d_count; ++n) {
+            // Most symbols are surely in one state.
             const float chance = d_states[n][state], weight = 2 * chance * precision;
+            if (chance < 1e-6f)
+                continue;
             const float sureness =
                 moments.freedom[n] - (moments.misfit[n] - power(moments.z[n])) * precision;
             out[n].x += chance * moments.x[n];

@@ -83,18 +83,21 @@ void resample(const filter_bank& bank,
     for (int n = 0; n < count; ++n) {
         // The order of the arguments sends NaN to 0.
         const int fine =
-            int(std::min(last, std::max(0.0, first + n * step)) * bank.fractions + 0.5);
-        const float* taps = &bank.doubled[fine % bank.fractions * size];
-        const auto* parts = reinterpret_cast<const float*>(in + fine / bank.fractions);
+            int(std::min(last, std::max(0.0, first + n * step)) * filter_bank::fractions + 0.5);
+        const float* taps = &bank.doubled[fine % filter_bank::fractions * size];
+        const auto* parts = reinterpret_cast<const float*>(in + fine / filter_bank::fractions);
         floats front = splat(0), back = front;
         for (int at = 0; at < size; at += 2 * lane_count) {
             front = hn::MulAdd(load(taps + at), load(parts + at), front);
             back = hn::MulAdd(load(taps + at + lane_count), load(parts + at + lane_count), back);
         }
-        gr_complex pairs[lane_count];
-        store(front, reinterpret_cast<float*>(pairs));
-        store(back, reinterpret_cast<float*>(pairs) + lane_count);
-        out[n] = std::accumulate(pairs + 1, pairs + lane_count, pairs[0]);
+        if constexpr (lane_count == 1) {
+            out[n] = {hn::GetLane(front), hn::GetLane(back)};
+        } else {
+            gr_complex pairs[(lane_count + 1) / 2];
+            store(front + back, reinterpret_cast<float*>(pairs));
+            out[n] = std::accumulate(pairs + 1, std::end(pairs), pairs[0]);
+        }
     }
 }
 

@@ -24,7 +24,8 @@ void preamble_likeness(
 
 //! Real taps for each of several fractions of a sample, with every tap written twice.
 struct filter_bank {
-    int fractions, taps;
+    static constexpr int fractions = 128;
+    int taps;
     std::vector<float> doubled;
 };
 

@@ -9,7 +9,7 @@ namespace
 {
 
 constexpr int rate = frame_format::samples_per_symbol, reach = frame_format::reach;
-constexpr int fractions = 128;
+constexpr int fractions = filter_bank::fractions;
 //! The timing may be corrected by this many samples within one run.
 constexpr int slack = 4;
 //! The sample clocks may differ by this many samples a symbol. More means that the frame is lost.
@@ -20,7 +20,7 @@ constexpr double settled = 0.015;
 } // namespace
 
 symbol_tracker::symbol_tracker(const frame_format& format)
-    : d_format(format), d_matched{fractions, 2 * reach, {}}
+    : d_format(format), d_matched{2 * reach, {}}
 {
     for (int fraction = 0; fraction < fractions; ++fraction)
         for (int n = 1 - reach; n <= reach; ++n)
