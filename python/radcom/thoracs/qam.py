@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Square QAM, one axis at a time."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ class Qam:
         self._bits, self._points = bits, constellation.qam(side**2)
         self._levels = self._points[:side].imag
         self._labels = np.arange(side) >> np.arange(bits // 2)[::-1, None] & 1
+        self._efficiencies: dict[int, float] = {}
 
     def points(self, bits: Bits) -> Points:
         return self._points[bits.reshape(-1, self._bits) @ (1 << np.arange(self._bits)[::-1])]
@@ -35,6 +37,12 @@ class Qam:
 
     def efficiency(self, noise: float) -> float:
         """What an unknown point tells about the phase, over what a known one would."""
+        step = round(40 * math.log10(min(1e10, max(1e-10, noise))))  # A quarter of a dB.
+        if step not in self._efficiencies:
+            self._efficiencies[step] = self._efficiency(10 ** (step / 40))
+        return self._efficiencies[step]
+
+    def _efficiency(self, noise: float) -> float:
         offsets = np.linspace(-6, 6, 97)
         chances = np.exp(-(offsets**2) / 2)
         heard = self._levels[:, None] + offsets * np.sqrt(noise / 2)
