@@ -10,6 +10,7 @@ from gnuradio import blocks, gr
 from gnuradio.radcom import channel
 from gnuradio.radcom._registry import SCHEMES
 from gnuradio.radcom._scheme import join
+from gnuradio.radcom._streams import widen_buffer
 from gnuradio.radcom.link import FileSinkBlock, FileSourceBlock
 
 
@@ -51,7 +52,10 @@ def receive(name, config, folder, samples):
     sink = FileSinkBlock(folder / "received", quiet=True)
     for n in range(scheme.streams(config)[1]):
         source = blocks.file_source(8, str(folder / f"{n}.cf32"), True)
-        flowgraph.connect(source, blocks.head(8, samples), (receiver, n))
+        head = blocks.head(8, samples)
+        for block in (source, head):
+            widen_buffer(block, 1 << 17)  # As a radio source does.
+        flowgraph.connect(source, head, (receiver, n))
     flowgraph.msg_connect(receiver, "packets", sink, "packets")
     wall, cpu = time.perf_counter(), time.process_time()
     flowgraph.run()

@@ -54,14 +54,16 @@ public:
     {
         if (pulse == 0 || d_batch.channel.stride)
             sum_channels(d_batch.channel[pulse]);
-        match(d_batch.channel[pulse], d_batch.heard[pulse]);
         const int carriers = d_batch.carriers;
+        const int shift = d_batch.shifts ? int(unsigned(d_batch.shifts[pulse]) % carriers) : 0;
+        match(d_batch.channel[pulse], d_batch.heard[pulse], shift);
         for (size_t subset = 0; subset < d_subsets.size(); ++subset) {
             double* costs = &d_costs[subset * carriers];
+            const double* energy = &d_energy[subset * d_batch.planes];
             if (d_batch.planes == 1)
-                std::fill_n(costs, carriers, d_energy[subset]);
+                std::fill_n(costs, carriers, *energy);
             else
-                std::copy_n(&d_energy[subset * carriers], carriers, costs);
+                std::rotate_copy(energy, energy + shift, energy + carriers, costs);
             each_antenna(d_subsets[subset], [&](int antenna) {
                 const double* own = &d_match[antenna * carriers];
 #pragma omp simd
@@ -114,11 +116,12 @@ private:
         }
     }
 
-    void match(const gr_complex* channel, const gr_complex* heard)
+    void match(const gr_complex* channel, const gr_complex* heard, int shift)
     {
         const int receivers = d_batch.receivers, antennas = d_batch.antennas;
         for (int carrier = 0; carrier < d_batch.carriers; ++carrier) {
             const gr_complex* gains = channel + plane(carrier) * receivers * antennas;
+            const int place = carrier - shift + (carrier < shift ? d_batch.carriers : 0);
             for (int antenna = 0; antenna < antennas; ++antenna) {
                 double total = 0;
                 for (int receiver = 0; receiver < receivers; ++receiver) {
@@ -126,7 +129,7 @@ private:
                     const gr_complexd value = heard[carrier * receivers + receiver];
                     total += gain.real() * value.real() + gain.imag() * value.imag();
                 }
-                d_match[antenna * d_batch.carriers + carrier] = -2 * total;
+                d_match[antenna * d_batch.carriers + place] = -2 * total;
             }
         }
     }

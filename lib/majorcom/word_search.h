@@ -22,6 +22,8 @@ struct pulse_batch {
     per_pulse heard;   //!< (carriers, receivers): each carrier's mean amplitude.
     per_pulse channel; //!< (planes, receivers, antennas).
     per_pulse overlap; //!< (carriers, carriers). Null for orthogonal carriers.
+    //! For each pulse, the carrier that the words count from, round the band. May be null.
+    const int32_t* shifts;
 };
 
 //! One bit for each antenna.

@@ -9,8 +9,32 @@ from numpy.typing import NDArray
 # and ``overlap`` (pulses, carriers, carriers). An axis of 1 stands for all pulses or carriers.
 class _Search:
     def decode(
-        self, heard: NDArray[Any], channel: NDArray[Any], overlap: NDArray[Any] | None, /
+        self,
+        heard: NDArray[Any],
+        channel: NDArray[Any],
+        overlap: NDArray[Any] | None,
+        shifts: NDArray[Any] | None,
+        /,
     ) -> NDArray[np.int32]: ...
+
+class CarrierMeter:
+    def __init__(self, carriers: int, cycles: int, /) -> None: ...
+    def measure(
+        self,
+        rows: Sequence[NDArray[Any]],
+        dc: NDArray[Any],
+        starts: NDArray[Any],
+        turns: NDArray[Any],
+        frequency: float,
+        /,
+    ) -> NDArray[np.complex64]: ...
+
+def compare(
+    heard: NDArray[Any], words: NDArray[Any], channel: NDArray[Any], /
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]: ...
+def sum_for_channel(
+    heard: NDArray[Any], words: NDArray[Any], /
+) -> tuple[NDArray[Any], NDArray[Any], float, int]: ...
 
 class SubsetProgramme(_Search):
     def __init__(self, split: Sequence[int], /) -> None: ...

@@ -67,9 +67,17 @@ class Decoder:
             parts.append(self._in_steps(heard[first : first + batch], own))
         return np.concatenate(parts, dtype=np.int32)
 
+    def decide_shifted(self, heard: Complexes, channel: Complexes, shifts: Integers) -> Integers:
+        """For one channel, and pulses whose carriers count from ``shifts``, round the band."""
+        if self._method == "ml" and len(heard):
+            assert self._search
+            return self._search.decode(heard, channel[None], None, shifts)
+        order = (shifts[:, None] + np.arange(len(channel))) % len(channel)
+        return self.decide(pick(heard, order), channel.take(order, 0))
+
     def _exact(self, heard: Complexes, channel: Complexes, overlap: Complexes | None) -> Integers:
         assert self._search
-        return self._search.decode(heard, channel, overlap)
+        return self._search.decode(heard, channel, overlap, None)
 
     def _in_steps(self, heard: Complexes, channel: Complexes) -> Integers:
         """Algorithm 1, and the refinements of Algorithm 2 until they change nothing."""

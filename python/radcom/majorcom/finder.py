@@ -23,9 +23,9 @@ class Streams:
     def __init__(self, count: int) -> None:
         self.rows = [History(hold_ends=True) for _ in range(count)]
 
-    def wait(self, start: int, count: int) -> Waiting[ComplexArray]:
+    def wait(self, start: int, count: int) -> Waiting[list[ComplexArray]]:
         yield from self.rows[0].wait(start, count)
-        return np.array([row.read(start, count) for row in self.rows])
+        return [row.read(start, count) for row in self.rows]
 
 
 class Sighting(NamedTuple):
@@ -89,11 +89,16 @@ class Finder:
         skipped, off_grid = divmod(position - self._first, self._hop)
         kept = self._shares[:0] if off_grid or skipped < 0 else self._shares[skipped:]
         count = 2 * self._starts - len(kept)
-        samples = yield from streams.wait(position + len(kept) * self._hop, (count + 1) * self._hop)
+        rows = yield from streams.wait(position + len(kept) * self._hop, (count + 1) * self._hop)
+        samples = np.array(rows)
         samples -= samples.mean(axis=1, keepdims=True)
-        pieces = sliding_window_view(samples, self._length, axis=1)[:, :: self._hop]
-        spectra = self._fft.fft(pieces, 2 * self._length).take(self._band, axis=2)
-        power = (np.square(spectra.real) + np.square(spectra.imag)).sum(axis=0)
+        halves = samples.reshape(len(rows), -1, self._hop)
+        pieces = np.zeros((len(rows), count, 4, self._hop), np.complex64)
+        pieces[:, :, 0], pieces[:, :, 1] = halves[:, :-1], halves[:, 1:]
+        spectra = self._fft.fft(pieces.reshape(len(rows), count, -1), overwrite_x=True)
+        parts = spectra.view(np.float32)
+        squares = np.einsum("rpk,rpk->pk", parts, parts)
+        power = (squares[:, ::2] + squares[:, 1::2])[:, self._band]
         # The floor keeps the little that removing the mean leaves in silence from counting.
         totals = power.sum(axis=1, keepdims=True)
         shares = power / (totals + np.float32(0.1) * totals.mean() + np.float32(1e-36))

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._native import majorcom as _native
 from ..radar._frames import Bits, FrameFormat, Header
 from ..radar._history import Waiting
 from .config import FALLBACKS, Config, checked, narrowed
@@ -17,7 +17,7 @@ from .decoder import Decoder
 from .finder import Finder, Sighting, Streams
 from .pilots import shifts
 from .ranking import Integers
-from .recovery import Complexes, energy, pick
+from .recovery import Complexes
 from .tracker import Tracker, estimate_channel
 
 #: Pulses are decoded in groups, each no longer than what went before, up to this many samples.
@@ -89,6 +89,7 @@ class Receiver:
         self._modes = [config, *(narrowed(config, n) for n in FALLBACKS if n < config.antennas)]
         self._decoders = [Decoder(mode.mapper, decoder) for mode in self._modes]
         self._finder, self._streams = Finder(self._modes), Streams(config.receive_antennas)
+        self._meter = _native.CarrierMeter(config.carriers, config.cycles)
         self._frames: list[Frame] = []
         self._work = self._run()
 
@@ -114,7 +115,7 @@ class Receiver:
         config, decoder = self._modes[sighting.mode], self._decoders[sighting.mode]
         layout, tracker = (
             FrameFormat(config.bits_per_symbol),
-            Tracker(config, self._streams, sighting),
+            Tracker(config, self._streams, self._meter, sighting),
         )
         heard, words = [(yield from tracker.lock())], [tracker.pilots]
         done = opening = len(tracker.pilots)
@@ -141,8 +142,10 @@ class Receiver:
         if onward - 1 <= self._streams.rows[0].end:
             self._frames.append(_frame(config, decoder, tracker, header, np.vstack(heard), decided))
         # If samples were lost, the next frame began before this one seemed to end.
-        runs = sliding_window_view(decided.min(axis=1)[1:], _ECHO)
-        lost += np.flatnonzero((runs == decided[:_ECHO].min(axis=1)).all(axis=1)).tolist()
+        lowest = decided.min(axis=1)
+        echoes = np.flatnonzero(lowest[1 : 1 - _ECHO] == lowest[0])
+        runs = lowest[echoes[:, None] + np.arange(1, _ECHO + 1)]
+        lost += echoes[(runs == lowest[:_ECHO]).all(axis=1)].tolist()
         if lost:
             return round(tracker.start) + max(min(lost) - longest, opening) * config.period
         return onward - _ECHO * config.period  # Fewer of its pilots than that would go unseen.
@@ -150,16 +153,13 @@ class Receiver:
 
 def _decide(decoder: Decoder, heard: Complexes, channel: Complexes, first: int) -> Integers:
     """The words as they were on the air, for the data pulses from ``first`` on."""
-    carriers = len(channel)
-    order = (shifts(carriers)[first : first + len(heard), None] + np.arange(carriers)) % carriers
-    return pick(
-        order, decoder.decide(pick(heard, order), channel.astype(np.complex64, "C").take(order, 0))
-    )
+    moved = shifts(len(channel))[first : first + len(heard)]
+    return (decoder.decide_shifted(heard, channel, moved) + moved[:, None]) % len(channel)
 
 
 def _bits(config: Config, words: Integers) -> Bits:
     unshifted = words - shifts(config.carriers)[: len(words), None]
-    return config.mapper.bits(unshifted % config.carriers)
+    return config.mapper._look_up(unshifted % config.carriers)
 
 
 def _frame(
@@ -174,11 +174,8 @@ def _frame(
     channel = estimate_channel(heard, words, tracker.noise)
     heard = heard[len(tracker.pilots) :]
     words = _decide(decoder, heard, channel, 0)
-    member = words[:, None] == np.arange(config.carriers)[:, None]
-    pulses, carriers = np.nonzero(member.any(axis=2))
-    seen = heard[pulses, carriers]
-    expected = np.einsum("ncl,nl->nc", channel[carriers], member[pulses, carriers])
-    power = energy(expected) + 1e-300
+    _, matches, power, firsts = _native.compare(heard, words, channel)
+    power += 1e-300
     signal = power.sum() / len(words) / heard.shape[2]
     noise = max(tracker.noise * config.pulse_samples, 1e-15 * signal)
     return Frame(
@@ -189,7 +186,7 @@ def _frame(
         float(10 * np.log10(signal / noise)),
         config.antennas,
         words,
-        channel.astype(np.complex64),
-        ((expected.conj() * seen).sum(axis=1) / power).astype(np.complex64),
-        (seen[:, 0] / np.sqrt(power.mean() / heard.shape[2])).astype(np.complex64),
+        channel,
+        (matches / power).astype(np.complex64),
+        (firsts / np.sqrt(power.mean() / heard.shape[2])).astype(np.complex64),
     )

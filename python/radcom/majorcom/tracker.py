@@ -4,9 +4,9 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .._checks import ComplexArray
+from .._native import majorcom as _native
 from ..radar._history import Waiting
 from ..radar._peaks import vertex
 from .config import Config
@@ -21,26 +21,21 @@ _DELAYS = np.arange(-3, 3.1, 0.5)
 _CLOCK_PRIOR = 10_000
 
 
-def estimate_channel(heard: Complexes, words: Integers, noise: float) -> Complexes:
+def estimate_channel(heard: Complexes, words: Integers, noise: float) -> ComplexArray:
     """(carriers, receivers, antennas), from the amplitudes of pulses whose words are known.
 
     One matrix is fitted to all carriers. Each then departs from it as far as the misfit that
     noise does not explain warrants, by a linear MMSE estimate.
     """
-    carriers, antennas = heard.shape[1], words.shape[1]
-    member = (np.ascontiguousarray(words.T) == np.arange(carriers)[:, None, None]).astype(float)
-    used = member.any(axis=1)
-    rows = np.multiply(heard.transpose(1, 0, 2), used[..., None], dtype=complex, order="C")
-    gram = np.einsum("mlp,mjp->mlj", member, member)
-    match = (member @ rows.view(float)).view(complex)
+    antennas = words.shape[1]
+    gram, match, total, used = _native.sum_for_channel(heard, words)
     common = _solve(gram.sum(axis=0) + 1e-6 * np.eye(antennas), match.sum(axis=0))
-    total = np.square(rows.view(float)).sum()
     misfit = (total - (common.conj() * match.sum(axis=0)).real.sum()) / heard.shape[2]
-    spread = (misfit - noise * (used.sum() - antennas)) / member.sum()
+    spread = (misfit - noise * (used - antennas)) / words.size
     if spread > 0:
         damping = max(noise / spread, 1e-3) * np.eye(antennas)
         common = common + _solve(gram + damping, match - np.einsum("mlj,jc->mlc", gram, common))
-    return np.broadcast_to(common, match.shape).transpose(0, 2, 1)
+    return np.broadcast_to(common, match.shape).transpose(0, 2, 1).astype(np.complex64, "C")
 
 
 class Tracker:
@@ -53,10 +48,13 @@ class Tracker:
         channel: As from `estimate_channel`.
     """
 
-    def __init__(self, config: Config, streams: Streams, sighting: Sighting) -> None:
+    def __init__(
+        self, config: Config, streams: Streams, meter: _native.CarrierMeter, sighting: Sighting
+    ) -> None:
         from scipy import fft  # Slow to import.
 
         self._fft, self._config, self._streams = fft, config, streams
+        self._meter = meter
         self._length, self._offsets = config.pulse_samples, config._offsets
         self.pilots = pilots(config.carriers, config.mapper.split)
         self._sets = carrier_sets(self.pilots, config.mapper.split)
@@ -81,28 +79,23 @@ class Tracker:
 
     def read(self, first: int, count: int) -> Waiting[Complexes]:
         """(pulses, carriers, receivers)."""
-        index, length = np.arange(first, first + count), self._length
-        exact = self.position(index)
-        whole = np.rint(exact).astype(int)
-        samples = yield from self._streams.wait(int(whole[0]), int(whole[-1] - whole[0]) + length)
-        pulses = sliding_window_view(samples, length, axis=1)[:, whole - whole[0]] - self._dc
-        pulses *= _turn(-(self.frequency + self._offsets[0]) * np.arange(length)) / length
-        bins = self._fft.fft(pulses)[:, :, : length // 2 : self._config.cycles]
-        turns = self._phase + self.frequency * (whole - self.start - self._middle)
-        turns = turns[:, None] + np.outer(whole - exact, self._offsets)
-        return bins.transpose(1, 2, 0) * _turn(-turns)[..., None]
+        exact = self.position(np.arange(first, first + count))
+        begin = int(np.rint(exact[0]))
+        starts = exact - begin
+        whole = np.rint(starts)
+        rows = yield from self._streams.wait(begin, int(whole[-1]) + self._length)
+        turns = self._phase + self.frequency * (whole + (begin - self.start - self._middle))
+        return self._meter.measure(rows, self._dc, starts, turns, self.frequency)
 
     def follow(self, first: int, heard: Complexes, words: Integers) -> tuple[Complexes, float]:
         """Learns from decoded pulses. Returns them corrected, and their gain, which is near 1."""
-        columns = self.channel[words, :, np.arange(words.shape[1])]
-        match = (columns.conj() * pick(heard, words)).sum(axis=2)
-        expected = (columns.conj() * ((words[..., None] == words[:, None]) @ columns)).sum()
+        carriers, match, expected, _ = _native.compare(heard, words, self.channel)
         total = match.sum()
         if not abs(total):
             return heard, 0.0
         phase = np.angle(total) / (2 * np.pi)
         # A delay turns the carriers in proportion to their frequency.
-        turned, offsets = match * total.conj() / abs(total), self._offsets[words]
+        turned, offsets = match * total.conj() / abs(total), self._offsets[carriers]
         weights = np.abs(turned.real)
         centre = (weights * offsets).sum() / weights.sum()
         lever = (weights * (offsets - centre) ** 2).sum() + 1e-3 * weights.sum()
@@ -119,7 +112,7 @@ class Tracker:
         self.frequency += gain * phase / since
         self._anchor = anchor
         corrected = heard * _turn(late * self._offsets - phase)[:, None]
-        return corrected, abs(total) / max(expected.real, 1e-300)
+        return corrected, abs(total) / max(expected.sum(), 1e-300)
 
     @property
     def _middle(self) -> float:
@@ -129,15 +122,14 @@ class Tracker:
         """Sets start and frequency by the pilots' energy, and DC and noise by the gaps."""
         length, period, reach = self._length, self._config.period, self._length // 2
         first = int(self.start) - reach
-        samples = yield from self._streams.wait(first, SYNC_PILOTS * period + 2 * reach)
-        wide = sliding_window_view(samples, 2 * length, axis=1)[:, ::period][:, :SYNC_PILOTS]
-        wide = wide - samples.mean(axis=1)[:, None, None]
+        samples = np.array((yield from self._streams.wait(first, SYNC_PILOTS * period + 2 * reach)))
+        places = period * np.arange(SYNC_PILOTS)[:, None] + np.arange(2 * length)
+        wide = samples.take(places, axis=1) - samples.mean(axis=1)[:, None, None]
         tones = _turn(-np.outer(self._offsets + self.frequency, np.arange(2 * length)))
-        mixed = wide[:, :, None] * tones[self._sets[:SYNC_PILOTS]]
-        sums = np.pad(mixed, [(0, 0)] * 3 + [(1, 0)]).cumsum(axis=3)
-        delay = int(
-            energy((sums[..., length:] - sums[..., :-length]).reshape(-1, length + 1).T).argmax()
-        )
+        sums = np.zeros((*wide.shape[:2], self._sets.shape[1], 2 * length + 1), np.complex64)
+        np.cumsum(wide[:, :, None] * tones[self._sets[:SYNC_PILOTS]], axis=3, out=sums[..., 1:])
+        parts = (sums[..., length:] - sums[..., :-length]).reshape(-1, length + 1).view(np.float32)
+        delay = int(np.einsum("nd,nd->d", parts, parts).reshape(-1, 2).sum(axis=1).argmax())
         # Half a pulse later, each tone has turned by its offset.
         early, middle, end = (sums[..., delay + k * reach].astype(complex) for k in range(3))
         turn = ((end - middle) * (middle - early).conj()).sum()
@@ -147,8 +139,8 @@ class Tracker:
         rows = samples[:, delay:][:, : SYNC_PILOTS * period].reshape(len(samples), -1, period)
         margin = (period - length) // 4
         gaps = rows[:, :, length + margin : period - margin]
-        self._dc = gaps.mean(axis=(1, 2), keepdims=True)
-        self.noise = float(energy(gaps - self._dc).mean()) / gaps.shape[2] / length
+        self._dc = gaps.mean(axis=(1, 2))
+        self.noise = float(energy(gaps - self._dc[:, None, None]).mean()) / gaps.shape[2] / length
 
     def _find_phases(self, heard: Complexes) -> None:
         """Finds the turn from pulse to pulse, and the delay, that best fit one channel matrix."""

@@ -2,6 +2,7 @@
 """Between bits and words. A word holds each antenna's carrier index for one pulse."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from . import ranking
 from .ranking import Integers
 
 MAX_CARRIERS, MAX_ANTENNAS = 256, 64
+_MAX_TABLE = 1 << 17
 
 
 def checked_split(antennas: int, active: int, split: Any = None) -> tuple[int, ...]:
@@ -122,6 +124,25 @@ class Mapper:
             second = (groups[:, None] != self._codebook).sum(axis=2).argmin(axis=1)
         first = _value(unused, self._in_use, self.carrier_bits)
         return np.hstack([_to_gray(first, self.carrier_bits), _to_gray(second, self.antenna_bits)])
+
+    def _look_up(self, words: Integers) -> Bits:
+        """`bits` for words that are known to be valid. Small systems have them all in a table."""
+        if self._places is None:
+            return self.bits(words)
+        return self._table[(words * self._places).sum(axis=1)]
+
+    @cached_property
+    def _places(self) -> Integers | None:
+        fits = self.carriers**self.antennas <= _MAX_TABLE
+        return self.carriers ** np.arange(self.antennas) if fits else None
+
+    @cached_property
+    def _table(self) -> Bits:
+        sets = ranking.members(ranking.every(self._in_use), self.active)
+        words = sets[:, ranking.every(self.split)].reshape(-1, self.antennas)
+        rows = np.zeros((self.carriers**self.antennas, self.bits_per_pulse), np.uint8)
+        rows[(words * self._places).sum(axis=1)] = self.bits(words)
+        return rows
 
     def _sets(self, values: Integers) -> Integers:
         return ranking.members(_spread(values, self._in_use, self.carrier_bits), self.active)
