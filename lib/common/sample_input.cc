@@ -68,7 +68,7 @@ void sample_input::note_times(int count)
         const pmt::pmt_t fraction = pmt::tuple_ref(tag.value, 1);
         const bool whole =
             pmt::is_uint64(seconds) || (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0);
-        if (whole && pmt::is_real(fraction))
+        if (whole && pmt::is_real(fraction) && std::abs(pmt::to_double(fraction)) < 1e15)
             d_times.push_back({position() + int64_t(tag.offset - nitems_read(0)),
                                pmt::to_uint64(seconds), pmt::to_double(fraction)});
     }

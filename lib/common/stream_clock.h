@@ -22,7 +22,7 @@ public:
         if (!pmt::is_tuple(time) || pmt::length(time) != 2)
             return;
         const pmt::pmt_t whole = pmt::tuple_ref(time, 0), rest = pmt::tuple_ref(time, 1);
-        if (!pmt::is_real(rest) ||
+        if (!pmt::is_real(rest) || !(std::abs(pmt::to_double(rest)) < 1e15) ||
             !(pmt::is_uint64(whole) || (pmt::is_integer(whole) && pmt::to_long(whole) >= 0)))
             return;
         if (d_marks.size() == max_marks)
