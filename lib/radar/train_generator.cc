@@ -16,7 +16,7 @@ void train_generator::set_train(pulse_train train)
 
 void train_generator::set_amplitude(float amplitude)
 {
-    require(amplitude >= 0 && std::isfinite(amplitude), "amplitude must be finite, and 0 or more");
+    require(amplitude >= 0 && amplitude <= 1e15f, "amplitude must be from 0 to 1e15");
     d_amplitude = amplitude;
 }
 
