@@ -42,6 +42,10 @@ void packet_input::enqueue(const pmt::pmt_t& message)
 std::optional<packet_input::packet>
 packet_input::next_packet(const uint8_t* stream, int available, int& used)
 {
+    // The scheduler can see a sender's "done" while its last PDUs still wait at the port.
+    if (!stream && finished())
+        for (const pmt::pmt_t port = pmt::mp("packets"); !has_queued() && !empty_p(port);)
+            enqueue(delete_head_nowait(port));
     if (has_queued()) {
         packet next = std::move(d_queue.front());
         d_queue.pop_front();
