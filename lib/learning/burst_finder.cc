@@ -109,8 +109,9 @@ void burst_finder::measure(const sample_history& raw)
     }
     const auto quantile = probes.begin() + int(busy_quantile * probes.size());
     std::nth_element(probes.begin(), quantile, probes.end());
+    d_held = std::max(*quantile, busy_decay * d_held);
     // Below the last term, the sums' rounding could pass for a burst in a silent stretch.
-    d_busy = std::max({*quantile, busy_decay * d_busy, float(1e-13 * total) + 1e-30f});
+    d_busy = std::max(d_held, float(1e-13 * total) + 1e-30f);
 }
 
 // Each window is half a window on from the last, and a window away from its flanks.

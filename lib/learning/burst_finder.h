@@ -63,7 +63,8 @@ private:
     float correlation_length(sample_range left, sample_range right) const;
 
     int d_max_width, d_longest_window = 8, d_reach;
-    float d_least_score, d_busy = 0;
+    float d_least_score;
+    float d_held = 0, d_busy = 0; //!< The busy level, and the same with this block's rounding.
     int64_t d_position = 0;
     dc_tracker d_dc;
 
