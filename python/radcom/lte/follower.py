@@ -17,7 +17,7 @@ _ADVANCES_S = (2.1e-6, 2.1e-6, 1.8e-6, 1.2e-6, 0.8e-6)
 _MAX_DRIFT = 300e-6
 #: Below this log-likelihood ratio the pilots are taken to be absent.
 _MIN_EVIDENCE = 3.0
-_DC_SUBFRAMES = 100
+_DC_SUBFRAMES, _DC_LIMIT = 100, 8
 
 
 class Follower:
@@ -37,6 +37,7 @@ class Follower:
         self._modem = _native.Modem(view.size, view.subcarriers)
         self._estimators = [Estimator(view, port) for port in range(view.ports)]
         self._dc, self._dc_count = dc, SUBFRAMES
+        self._dc_wander = 0.0
         self._spread = 1
         self._doubt()
 
@@ -56,8 +57,7 @@ class Follower:
         """``samples`` begin at the position ``base``."""
         view, start = self.view, self.start - base
         span = samples[max(round(start), 0) : max(round(start) + view.subframe_samples, 0)]
-        self._dc_count = min(self._dc_count + 1, _DC_SUBFRAMES)
-        self._dc += (_native.total(span) / max(len(span), 1) - self._dc) / self._dc_count
+        self._follow_dc(_native.total(span) / max(len(span), 1))
         grid = self.demodulate(samples, base)
         found = [estimator.estimate(grid, self.number) for estimator in self._estimators]
 
@@ -91,6 +91,14 @@ class Follower:
         self._shared_var += length * self._drift_var
         self._drift_var += 0.02e-6**2
         self._frequency_var += 2.0**2
+
+    def _follow_dc(self, mean: complex) -> None:
+        """No subframe counts for much more than is usual, or one spike would linger for seconds."""
+        error = mean - self._dc
+        size = min(abs(error), _DC_LIMIT * self._dc_wander or math.inf)
+        self._dc_wander += (size - self._dc_wander) / (8 if self._dc_wander else 1)
+        self._dc_count = min(self._dc_count + 1, _DC_SUBFRAMES)
+        self._dc += cmath.rect(size, cmath.phase(error)) / self._dc_count
 
     def _doubt(self) -> None:
         self._start_var, self._shared_var = (1e-6 * self.view.sample_rate) ** 2, 0.0
