@@ -108,8 +108,9 @@ class _Listener:
 
     def keep(self, pdu: Any) -> None:
         if pmt.is_pdu(pdu) and pmt.is_c32vector(pmt.cdr(pdu)):
-            index = pmt.dict_ref(pmt.car(pdu), pmt.intern("subframe"), pmt.from_long(-1))
-            self._sent[pmt.to_long(index) % _KEPT] = pmt.to_long(index), pmt.cdr(pdu)
+            index = pmt.dict_ref(pmt.car(pdu), pmt.intern("subframe"), pmt.PMT_NIL)
+            if pmt.is_integer(index):
+                self._sent[pmt.to_long(index) % _KEPT] = pmt.to_long(index), pmt.cdr(pdu)
 
     def process(self, samples: ComplexArray, last: bool) -> list[Any]:
         pdus: list[Any] = []

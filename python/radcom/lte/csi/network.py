@@ -36,7 +36,7 @@ class FeedbackSinkBlock(MessageSink):
     """Sends the PDUs on its port ``feedback`` to a `FeedbackSourceBlock`, and never waits.
 
     Attributes:
-        dropped: Messages that found the queue full, or were no PDU of bytes.
+        dropped: Messages that found the queue full, were no PDU of bytes, or were too long.
     """
 
     def __init__(self, address: str = ADDRESS) -> None:
@@ -48,7 +48,8 @@ class FeedbackSinkBlock(MessageSink):
         import zmq
 
         raw = pdu_bytes(pdu)
-        if raw is not None and self._socket.poll(0, zmq.POLLOUT):
+        # The other end hangs up on a message that is too long, and loses those behind it.
+        if raw is not None and len(raw) <= _MAX_BYTES and self._socket.poll(0, zmq.POLLOUT):
             self._socket.send(raw, zmq.NOBLOCK)
         else:
             self.dropped += 1

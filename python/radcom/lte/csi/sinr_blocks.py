@@ -59,7 +59,8 @@ class SinrBlock(KeptAlive, gr.sync_block):
             for index, parts in enumerate(
                 zip(*(x.reshape(self._shape) for x in inputs), strict=True)
             ):
-                out[index] = np.nan_to_num(self._estimate(*parts), posinf=0)
+                out[index] = self._estimate(*parts)
+        out[~(np.isfinite(out) & (out > 0))] = 0
         return len(out)
 
     def _estimate(self, y: Any, second: Any = None) -> Any:
