@@ -79,8 +79,9 @@ class _Radio(gr.hier_block2):
             self.connect(inputs[index], *self._pace(real_time), self._loopbacks[-1], port)
 
     def _set_channel(self, channel: ChannelConfig | None) -> None:
+        channel = _or_default(channel)
         for index, loopback in enumerate(self._loopbacks):
-            loopback.set_config(_own_noise(channel, index))
+            loopback.set_config(own_noise(channel, index))
 
     def _record(self, inputs: list[Any]) -> None:
         rate = self._device_rate = self._config.device_rate or self._sample_rate

@@ -74,11 +74,8 @@ class Recorder(KeptAlive, gr.sync_block):
         count = len(inputs[0])
         try:
             for tag in self.get_tags_in_window(0, 0, count, self._pulse_key):
-                known = pmt.is_dict(tag.value) and pmt.dict_has_key(tag.value, self._width_key)
-                if known:
-                    width_s = pmt.to_double(pmt.dict_ref(tag.value, self._width_key, pmt.PMT_NIL))
-                    width = math.ceil(width_s * self._rate - 1e-6)
-                    self._writer.annotate(tag.offset, max(width, 1), "radar pulse")
+                if width := self._width(tag.value):
+                    self._writer.annotate(tag.offset, width, "radar pulse")
             self._writer.write(inputs[0] if len(inputs) == 1 else inputs)
         except (OSError, ValueError) as error:
             self._fail(error)
@@ -91,6 +88,14 @@ class Recorder(KeptAlive, gr.sync_block):
         except (OSError, ValueError) as error:
             self._fail(error)
         return super().stop()
+
+    def _width(self, pulse: Any) -> int | None:
+        """In samples. None if the tag does not tell."""
+        if not pmt.is_dict(pulse):
+            return None
+        width_s = pmt.dict_ref(pulse, self._width_key, pmt.PMT_NIL)
+        width = pmt.to_double(width_s) * self._rate if pmt.is_real(width_s) else math.nan
+        return max(math.ceil(width - 1e-6), 1) if 0 <= width < 1e15 else None
 
     def _fail(self, error: Exception) -> None:
         self.error = error
