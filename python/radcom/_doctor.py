@@ -21,7 +21,7 @@ DRIVER_PACKAGES = {
     "adi": "pip install pyadi-iio 'pylibiio<1'",
     "iio": "pip install pyadi-iio 'pylibiio<1'",
 }
-_LIBRARIES = ("scipy", "matplotlib", "sigmf")
+_LIBRARIES = ("scipy", "matplotlib")
 #: For each driver: its module, what needs it, and code that describes it without opening anything.
 _DRIVERS = {
     "gr-uhd": ("gnuradio.uhd", "usrp:", "'UHD ' + module.get_version_string()"),

@@ -9,7 +9,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated, NoReturn
+from typing import NoReturn
 
 import typer
 
@@ -72,12 +72,9 @@ def _build(arguments: Sequence[str]) -> typer.Typer:
 
     @app.callback()
     def radcom(
-        version: Annotated[
-            bool,
-            typer.Option(
-                "--version", metavar=" ", callback=_show_version, help="Show the version."
-            ),
-        ] = False,
+        version: bool = typer.Option(
+            False, "--version", metavar=" ", callback=_show_version, help="Show the version."
+        ),
     ) -> None:
         """Radar and communications in one band."""
 

@@ -17,6 +17,8 @@ from typing import IO, Any
 from .. import _checks
 from .layout import Layout, SampleType, size_of
 
+#: Of the specification that written files follow.
+VERSION = "1.2.0"
 META, DATA = ".sigmf-meta", ".sigmf-data"
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _HEAD_BYTES = 1 << 18

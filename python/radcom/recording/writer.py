@@ -122,21 +122,18 @@ class Writer:
                 self._files.__exit__(type(error), error, None)
 
     def _write_metadata(self, file: IO[str]) -> None:
-        import sigmf.validate  # Slow to import.
-
         head = {
             "global": {
                 "core:datatype": "cf32_le",
                 "core:sample_rate": self._sample_rate,
                 "core:num_channels": self._channels,
-                "core:version": sigmf.__specification__,
+                "core:version": sigmf_files.VERSION,
                 "core:recorder": f"gr-radcom {__version__}",
                 "core:sha512": self._hash.hexdigest(),
             },
             "captures": [self._capture],
             "annotations": [],
         }
-        sigmf.validate.validate(head)
         file.write(json.dumps(head, indent=2).removesuffix("]\n}"))
         self._annotations.seek(0)
         separator = ""

@@ -56,10 +56,8 @@ def _is_pair(recording: Recording) -> bool:
 def _head(
     path: Path, survey: Survey, recording: Recording | None, frequency_hz: float | None
 ) -> dict[str, Any]:
-    import sigmf  # Slow to import.
-
     tuned = {} if frequency_hz is None else {"core:frequency": frequency_hz}
-    fields: dict[str, Any] = {"core:version": sigmf.__specification__}
+    fields: dict[str, Any] = {"core:version": sigmf_files.VERSION}
     captures, data = [{"core:sample_start": 0, **tuned}], None
     if recording is not None and _is_pair(recording):
         meta, data = sigmf_files.pair(recording.path)
