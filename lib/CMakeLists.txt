@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(gnuradio-radcom SHARED ${sources})
-target_include_directories(gnuradio-radcom PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+
+# The bindings see the kernels, and so share their settings. BUILD_INTERFACE keeps those settings
+# from the programs that link to the installed library.
+target_include_directories(gnuradio-radcom
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
 target_link_libraries(gnuradio-radcom
-    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fft
+    PUBLIC gnuradio::gnuradio-runtime $<BUILD_INTERFACE:gnuradio::gnuradio-fft>
     PRIVATE gnuradio::gnuradio-digital hwy::hwy)
 
 # Hot loops are marked `omp simd`, and need complex products and square roots without library
@@ -13,12 +17,10 @@ foreach(flag -fopenmp-simd -fcx-limited-range -fno-math-errno -fno-semantic-inte
     string(MAKE_C_IDENTIFIER "HAVE${flag}" supported)
     check_cxx_compiler_flag(${flag} ${supported})
     if(${supported})
-        target_compile_options(gnuradio-radcom PUBLIC ${flag})
+        target_compile_options(gnuradio-radcom PUBLIC $<BUILD_INTERFACE:${flag}>)
     endif()
 endforeach()
 
 # Vectors of unknown size cannot be members of a struct. NEON serves those processors instead.
 target_compile_definitions(gnuradio-radcom PUBLIC
-    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
-
-install(TARGETS gnuradio-radcom LIBRARY DESTINATION ${RADCOM_LIBRARY_DIR})
+    "$<BUILD_INTERFACE:HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)>")

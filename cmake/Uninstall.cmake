@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Removes what the last install from the current folder put in place.
+if(NOT EXISTS ${CMAKE_CURRENT_BINARY_DIR}/install_manifest.txt)
+    message(FATAL_ERROR "Nothing was installed from this build folder.")
+endif()
+
+file(STRINGS install_manifest.txt installed ENCODING UTF-8)
+foreach(name IN LISTS installed)
+    set(path "$ENV{DESTDIR}${name}")
+    file(REMOVE "${path}")
+    if(EXISTS "${path}")
+        message(FATAL_ERROR "Cannot remove ${path}")
+    endif()
+
+    # Python would import what is left of the package, so its bytecode and its folders go too.
+    get_filename_component(folder "${path}" DIRECTORY)
+    if(path MATCHES "/gnuradio/radcom/.*\\.py$")
+        file(REMOVE_RECURSE "${folder}/__pycache__")
+    endif()
+    while(folder MATCHES "/(gnuradio/radcom|examples/radcom|cmake/gnuradio-radcom|doc/gr-radcom)")
+        file(GLOB left "${folder}/*")
+        if(left)
+            break()
+        endif()
+        file(REMOVE_RECURSE "${folder}")
+        get_filename_component(folder "${folder}" DIRECTORY)
+    endwhile()
+endforeach()
+list(LENGTH installed count)
+message(STATUS "Removed ${count} files")
