@@ -30,7 +30,9 @@ asserts:
 
 templates:
   imports: from gnuradio import radcom
-  make: radcom.majorcom.ReceiverBlock(${config}, ${decoder})
+  make: radcom.majorcom.ReceiverBlock(${config}, decoder=${decoder})
+  callbacks:
+  - set_decoder(${decoder})
 
 documentation: |-
   Finds a MAJoRCom radar's frames, with their timing, frequency and channel, and reads the data.

@@ -4,8 +4,6 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 
-#include <cmath>
-
 namespace gr::radcom
 {
 
@@ -21,7 +19,7 @@ int sample_input::general_work(int,
     const bool last = input_ended() && input_left() == available[0];
     const int count = available[0] - !last;
     note_times(count);
-    forget_times(receive(static_cast<const gr_complex*>(inputs[0]), count, last));
+    receive(static_cast<const gr_complex*>(inputs[0]), count, last);
     consume_each(count);
     return 0;
 }
@@ -33,15 +31,8 @@ pmt::pmt_t sample_input::describe(int counter, int64_t start, double frequency, 
     add(fields, "start", pmt::from_long(start));
     add(fields, "frequency_offset_hz", pmt::from_double(frequency * d_sample_rate));
     add(fields, "snr_db", pmt::from_double(snr_db));
-    forget_times(start);
-    if (!d_times.empty() && d_times[0].position <= std::max<int64_t>(start, 0)) {
-        const time_mark& mark = d_times[0];
-        const double time = mark.fraction + double(start - mark.position) / d_sample_rate;
-        const double whole = std::max(std::floor(time), 0.0);
-        add(fields, "rx_time",
-            pmt::make_tuple(pmt::from_uint64(mark.seconds + uint64_t(whole)),
-                            pmt::from_double(time - whole)));
-    }
+    if (const pmt::pmt_t time = d_clock.time_at(start); !pmt::is_null(time))
+        add(fields, "rx_time", time);
     return fields;
 }
 
@@ -61,23 +52,8 @@ void sample_input::note_times(int count)
 {
     std::vector<tag_t> tags;
     get_tags_in_window(tags, 0, 0, count, d_rx_time);
-    for (const tag_t& tag : tags) {
-        if (!pmt::is_tuple(tag.value) || pmt::length(tag.value) != 2)
-            continue;
-        const pmt::pmt_t seconds = pmt::tuple_ref(tag.value, 0);
-        const pmt::pmt_t fraction = pmt::tuple_ref(tag.value, 1);
-        const bool whole =
-            pmt::is_uint64(seconds) || (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0);
-        if (whole && pmt::is_real(fraction) && std::abs(pmt::to_double(fraction)) < 1e15)
-            d_times.push_back({position() + int64_t(tag.offset - nitems_read(0)),
-                               pmt::to_uint64(seconds), pmt::to_double(fraction)});
-    }
-}
-
-void sample_input::forget_times(int64_t position)
-{
-    while (d_times.size() > 1 && d_times[1].position <= position)
-        d_times.pop_front();
+    for (const tag_t& tag : tags)
+        d_clock.mark(position() + int64_t(tag.offset - nitems_read(0)), tag.value);
 }
 
 } // namespace gr::radcom

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
+#include "common/stream_clock.h"
 
-#include <deque>
+#include <gnuradio/block.h>
 
 namespace gr::radcom
 {
@@ -19,12 +19,12 @@ public:
                      gr_vector_void_star&) override;
 
 protected:
-    explicit sample_input(double sample_rate) : d_sample_rate(sample_rate) {}
+    explicit sample_input(double sample_rate) : d_sample_rate(sample_rate), d_clock(sample_rate) {}
 
     //! That of the next sample, by the count in which frames have their start.
     virtual int64_t position() const = 0;
-    //! Takes the next samples. Returns a position that no frame still to come starts before.
-    virtual int64_t receive(const gr_complex* samples, int count, bool last) = 0;
+    //! Takes the next samples.
+    virtual void receive(const gr_complex* samples, int count, bool last) = 0;
 
     //! The metadata that every frame has. `frequency` is in cycles a sample.
     pmt::pmt_t describe(int counter, int64_t start, double frequency, double snr_db);
@@ -34,20 +34,12 @@ protected:
     }
 
 private:
-    struct time_mark {
-        int64_t position;
-        uint64_t seconds;
-        double fraction;
-    };
-
     bool input_ended();
     int input_left();
     void note_times(int count);
-    //! Leaves at the front the last mark that is not after `position`.
-    void forget_times(int64_t position);
 
     const double d_sample_rate;
-    std::deque<time_mark> d_times;
+    stream_clock d_clock;
     const pmt::pmt_t d_rx_time = pmt::mp("rx_time");
 };
 

@@ -37,7 +37,7 @@ public:
 private:
     int64_t position() const override { return d_receiver.position(); }
 
-    int64_t receive(const gr_complex* samples, int count, bool last) override
+    void receive(const gr_complex* samples, int count, bool last) override
     {
         gr::thread::scoped_lock lock(d_setlock);
         std::vector<received_frame> frames;
@@ -49,7 +49,6 @@ private:
         lock.unlock();
         for (const received_frame& frame : frames)
             publish(frame);
-        return d_receiver.horizon();
     }
 
     void publish(const received_frame& frame)

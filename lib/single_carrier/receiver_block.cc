@@ -29,7 +29,7 @@ public:
 private:
     int64_t position() const override { return d_receiver.position(); }
 
-    int64_t receive(const gr_complex* samples, int count, bool last) override
+    void receive(const gr_complex* samples, int count, bool last) override
     {
         const reading_options options{d_method,
                                       d_symbols.has_listener() || d_raw_symbols.has_listener(),
@@ -40,7 +40,6 @@ private:
             d_receiver.finish(options, frames);
         for (const received_frame& frame : frames)
             publish(frame);
-        return d_receiver.horizon();
     }
 
     void publish(const received_frame& frame)

@@ -61,6 +61,11 @@ def instance(name: str, value: Any, kind: type[T]) -> T:
     return value
 
 
+def config(value: Any, kind: type[T]) -> T:
+    """A scheme's or a radio's settings, with None for the defaults."""
+    return kind() if value is None else instance("config", value, kind)
+
+
 def complex_array(
     name: str, values: ArrayLike, axes: tuple[str, ...], *, finite: bool = True
 ) -> ComplexArray:

@@ -2,7 +2,7 @@
 """Small blocks that join arrays and Python code to a flowgraph."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -97,6 +97,13 @@ class MessageSink(KeptAlive, gr.basic_block):
     def stop(self) -> bool:
         self._drain()
         return super().stop()
+
+
+def pieces(samples: ComplexArray) -> Iterator[tuple[ComplexArray, bool]]:
+    """Cuts the last axis into pieces that stay in the cache, and says which is the last."""
+    length, size = samples.shape[-1], 1 << 16
+    for start in range(0, length, size):
+        yield samples[..., start : start + size], start + size >= length
 
 
 def widen_buffer(block: Any, items: int) -> None:

@@ -4,7 +4,7 @@
 Saves ofdm_curve.png in the working folder.
 """
 
-from gnuradio.radcom.study import figures
+from gnuradio.radcom import _figures
 
 from ofdm_bench import snr_for_1e3, trial
 
@@ -26,17 +26,17 @@ def main():
         row = "  ".join(f"{decoder} {rates[-1]:.1e}" for decoder, rates in curves.items())
         print(f"radar {radar_db:3} dB: {row}  loss {losses[-1]:.2f} dB")
 
-    figure = figures.new(9.5, 3.8)
+    figure = _figures.new(9.5, 3.8)
     left, right = figure.subplots(1, 2)
     for (decoder, rates), style in zip(curves.items(), [1, 2, 0], strict=True):
-        colour, marker = figures.COLOURS[style], figures.MARKERS[style]
+        colour, marker = _figures.COLOURS[style], _figures.MARKERS[style]
         left.semilogy(RADAR_DB, rates, color=colour, marker=marker, label=decoder)
     left.axhline(floor, color="k", linestyle="--", label="no radar")
     left.set(ylabel=f"Symbol error rate at {SNR_DB} dB SNR", ylim=(1e-4, 1))
     left.legend()
-    right.plot(RADAR_DB, losses, color=figures.COLOURS[0], marker="o")
+    right.plot(RADAR_DB, losses, color=_figures.COLOURS[0], marker="o")
     right.set(ylabel="Extra SNR for an error rate of 1e-3 (dB)", ylim=(0, None))
     for axes in (left, right):
         axes.set_xlabel("Radar pulse power over the signal (dB)")
         axes.grid(alpha=0.3)
-    figures.save(figure, "ofdm_curve.png")
+    _figures.save(figure, "ofdm_curve.png")

@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 
 import numpy as np
-from gnuradio.radcom.study import figures
+from gnuradio.radcom import _figures
 
 from canceller_bench import CAPTURES, REMEDIES, Capture, OurLte, StockOfdm
 
@@ -31,9 +31,7 @@ def chart(axes, cases, levels, title, label):
             for level in levels
         ]
         print(f"{title}, {name}: {dict(zip(levels, np.round(shares, 3), strict=True))}")
-        axes.plot(
-            levels, shares, color=figures.COLOURS[style], marker=figures.MARKERS[style], label=name
-        )
+        axes.plot(levels, shares, **_figures.look(style), label=name)
     axes.axhline(clean, color="k", linestyle="--", label="no radar")
     axes.set(title=title, xlabel=label, ylim=(0, 1.04))
     axes.grid(alpha=0.3)
@@ -47,7 +45,7 @@ def main():
         print(f"LTE at {snr_db} dB, MCS {mcs}, {link.megabits * clean:.1f} Mbit/s:", *kept)
 
     data = os.environ.get("RADCOM_TEST_DATA")
-    figure = figures.new(11, 3.6)
+    figure = _figures.new(11, 3.6)
     panels = figure.subplots(1, 3 if data else 2, sharey=True)
     stock, levels = [(StockOfdm(300), ())], [-10, -5, 0, 5, 10, 20, 30, 40, 50]
     chart(panels[0], stock, levels, "GNU Radio's ofdm_rx", OVER_SIGNAL)
@@ -59,4 +57,4 @@ def main():
         chart(panels[2], cases, [10, 20, 30, 40, 50], "Off-air LTE broadcasts", OVER_SIGNAL)
     panels[0].set_ylabel("Share delivered")
     panels[1].legend(loc="lower right")
-    figures.save(figure, "radar_canceller.png")
+    _figures.save(figure, "radar_canceller.png")

@@ -22,8 +22,8 @@ def heard(sent=SENT, outputs=4, **path):
     return channel.mimo_loopback(sent, channel.Config(**{"snr_db": 12} | path), 2e6, outputs)
 
 
-def payloads(samples, *arguments):
-    return [frame.payload for frame in majorcom.receive(samples, *arguments)]
+def payloads(samples, *arguments, **options):
+    return [frame.payload for frame in majorcom.receive(samples, *arguments, **options)]
 
 
 def test_the_frame_is_as_the_manual_says():
@@ -110,7 +110,7 @@ def test_the_cuts_of_the_stream_change_nothing():
 def test_other_waveforms_and_decoders(options, decoder):
     config = majorcom.Config(**options)
     samples = heard(majorcom.transmit(PACKETS[:2], config), snr_db=25, frequency_offset_hz=-31e3)
-    assert payloads(samples, config, decoder) == PACKETS[:2]
+    assert payloads(samples, config, decoder=decoder) == PACKETS[:2]
 
 
 def test_the_receiver_is_within_1_5_db_of_known_channel_ml():

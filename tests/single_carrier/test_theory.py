@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
-from gnuradio.radcom import constellation
+from gnuradio.radcom import _figures, constellation
 from gnuradio.radcom import single_carrier as sc
 from gnuradio.radcom.single_carrier import theory
 from gnuradio.radcom.single_carrier.rays import Rays
-from gnuradio.radcom.study import figures
 from scipy.stats import norm
 
 from reference import single_carrier as reference
@@ -90,7 +89,7 @@ def test_the_gradient_is_the_slope(radar):
 
 
 def test_regions_have_the_colour_of_the_point_that_is_decided():
-    axes = figures.new().subplots()
+    axes = _figures.new().subplots()
     sc.plot_regions(axes, [1j, -1j], 10, 20)
     picture, reach = axes.images[0].get_array(), axes.get_xlim()[1]
 

@@ -1,21 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The CPM link's GNU Radio blocks."""
 
-from functools import partial
-from typing import Any
-
 from .. import _checks
-from .._checks import ComplexArray
+from .._link_parts import FrameReceiver, Transmitting
 from .._native import streams as _native
 from .config import Config
 from .receiver import Receiver
 from .transmitter import Transmitter
 
-_PORTS = {"packets": "payload", "symbols": "symbols", "raw_symbols": "raw_symbols"}
-_MEASUREMENTS = ("counter", "start", "frequency_offset_hz", "clock_offset_ppm", "snr_db")
 
-
-class TransmitterBlock(_native.BurstTransmitter):
+class TransmitterBlock(Transmitting, _native.BurstTransmitter):
     """`transmit` as a block.
 
     Packets come as PDUs on the port ``packets``, or on the optional byte stream, cut by
@@ -24,21 +18,12 @@ class TransmitterBlock(_native.BurstTransmitter):
     """
 
     def __init__(self, config: Config | None = None, amplitude: float = 1.0) -> None:
-        transmitter = Transmitter(Config() if config is None else config)
+        transmitter = Transmitter(_checks.config(config, Config))
         super().__init__("cpm_transmitter", transmitter.frame)
         self.set_amplitude(amplitude)
 
-    def set_amplitude(self, amplitude: float) -> None:
-        """The pulses' modulus, from the next frame on."""
-        self._set_amplitude(_checks.number("amplitude", amplitude, 0, 1e15))
 
-    @property
-    def dropped(self) -> int:
-        """Packets that were malformed, too long, or came as PDUs while 4096 were waiting."""
-        return self._dropped()
-
-
-class ReceiverBlock(_native.StreamProcessor):
+class ReceiverBlock(FrameReceiver):
     """`receive` as a block, with a ``complex64`` input and three message ports.
 
     ``packets`` gives each frame's payload as a PDU. Its metadata has the measurements of `Frame`,
@@ -47,19 +32,6 @@ class ReceiverBlock(_native.StreamProcessor):
     """
 
     def __init__(self, config: Config | None = None) -> None:
-        config = Config() if config is None else config
-        process = partial(_pdus, Receiver(config))
-        super().__init__("cpm_receiver", process, config.sample_rate, ports=list(_PORTS))
-
-
-def _pdus(receiver: Receiver, samples: ComplexArray, last: bool) -> list[Any]:
-    return [
-        (
-            port,
-            round(frame.start),
-            {key: vars(frame)[key] for key in _MEASUREMENTS},
-            vars(frame)[name],
-        )
-        for frame in receiver.push(samples, last)
-        for port, name in _PORTS.items()
-    ]
+        config = _checks.config(config, Config)
+        ports = {name: name for name in ("symbols", "raw_symbols")}
+        super().__init__("cpm_receiver", Receiver(config).push, config.sample_rate, ports)

@@ -2,16 +2,19 @@
 """From samples to packets."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _checks
 from .._checks import ComplexArray
+from .._link_parts import BaseFrame
 from .._native.radar import PulseTracker
 from ..radar._finder import PulseFinder, Sighting
 from ..radar._frames import SYNC_PULSES, Bits, FrameFormat, Header
-from ..radar._history import Waiting
+from ..radar._history import History, Waiting
 from ..radar._listener import Listener
 from .config import Config, modem
 from .transmitter import Mapper
@@ -23,7 +26,7 @@ _SYNC_ERRORS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Frame(BaseFrame):
     """One frame whose header was read.
 
     Attributes:
@@ -31,18 +34,13 @@ class Frame:
         counter: The transmitter's count of frames, modulo 4096.
         start: Where its first pulse starts, in samples and fractions of one.
         frequency_offset_hz: How much higher the transmitter's carrier is.
-        clock_offset_ppm: How much faster the transmitter's sample clock runs.
         snr_db: Signal over noise in each sample of a pulse.
+        clock_offset_ppm: How much faster the transmitter's sample clock runs.
         symbols: A sample from each symbol, at unit gain and with the base removed.
         raw_symbols: The same samples with the base left in.
     """
 
-    payload: bytes = field(repr=False)
-    counter: int
-    start: float
-    frequency_offset_hz: float
     clock_offset_ppm: float
-    snr_db: float
     symbols: ComplexArray = field(repr=False)
     raw_symbols: ComplexArray = field(repr=False)
 
@@ -56,7 +54,8 @@ def receive(samples: ArrayLike, config: Config | None = None) -> list[Frame]:
         samples: At any level. NaN and infinity cost at most the frame that they touch.
         config: The transmitter's.
     """
-    return Receiver(Config() if config is None else config).listen(samples)
+    stream = _checks.complex_array("samples", samples, ("samples",), finite=False)
+    return Receiver(_checks.config(config, Config)).listen(stream)
 
 
 class _Pulses(NamedTuple):
@@ -82,7 +81,8 @@ class Receiver(Listener[Frame]):
             * config.pri_samples,
         )
         self._symbol_ends = (np.cumsum(self._modem.shaper.counts) - 1)[self._modem.orders > 1]
-        super().__init__(finder, config.pulse_samples)
+        self._stream = History(hold_ends=True)
+        super().__init__(partial(finder.search, self._stream), self._stream, config.pulse_samples)
 
     def _follow(self, sighting: Sighting) -> Waiting[int | None]:
         tracker = yield from self._lock(sighting)
@@ -146,8 +146,8 @@ class Receiver(Listener[Frame]):
             header.counter,
             tracker.start_of(0),
             tracker.frequency * self._config.sample_rate,
-            (self._config.pri_samples / tracker.interval - 1) * 1e6,
             tracker.snr_db,
+            (self._config.pri_samples / tracker.interval - 1) * 1e6,
             (points * self._modem.base[self._symbol_ends].conj()).ravel(),
             points.ravel(),
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .. import _checks
 from .._checks import ComplexArray
 from .._scheme import payloads
 from ..radar._frames import MAX_PACKET_BYTES, Bits, FrameFormat
@@ -53,6 +54,6 @@ def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexA
 
     A packet holds up to 4096 bytes. The frame whitens it, but adds no checksum.
     """
-    transmitter = Transmitter(Config() if config is None else config)
+    transmitter = Transmitter(_checks.config(config, Config))
     frames = map(transmitter.frame, payloads(packets, MAX_PACKET_BYTES))
     return np.concatenate([np.empty(0, np.complex64), *frames])

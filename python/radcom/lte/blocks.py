@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._link_parts import Transmitting, packet_pdu
 from .._native import lte as _native
 from .._native import streams
 from .config import Config
@@ -20,7 +21,7 @@ from .transmitter import Transmitter
 _PLOTTED = 600
 
 
-class TransmitterBlock(_native.CellTransmitter):
+class TransmitterBlock(Transmitting, _native.CellTransmitter):
     """`transmit` as a block, whose output is one unbroken signal.
 
     Packets come on the optional byte stream, cut by ``packet_len`` tags, or as PDUs on the port
@@ -28,7 +29,7 @@ class TransmitterBlock(_native.CellTransmitter):
     """
 
     def __init__(self, config: Config | None = None, amplitude: float = 1.0) -> None:
-        transmitter = Transmitter(Config() if config is None else config)
+        transmitter = Transmitter(_checks.config(config, Config))
         super().__init__(MAX_PACKET_BYTES, transmitter.send)
         self._transmitter = transmitter
         self.set_amplitude(amplitude)
@@ -46,11 +47,6 @@ class TransmitterBlock(_native.CellTransmitter):
             )
         self._transmitter.config = new
 
-    @property
-    def dropped(self) -> int:
-        """Packets that were malformed, too long, or came as PDUs while 4096 were waiting."""
-        return self._dropped()
-
 
 class ReceiverBlock(streams.StreamProcessor):
     """`receive` as a block, with a ``complex64`` input and three message ports.
@@ -61,7 +57,7 @@ class ReceiverBlock(streams.StreamProcessor):
     """
 
     def __init__(self, config: Config | None = None) -> None:
-        config = Config() if config is None else config
+        config = _checks.config(config, Config)
         process = partial(_pdus, Receiver(config))
         ports = ["packets", "symbols", "raw_symbols"]
         super().__init__("lte_receiver", process, config.sample_rate, ports=ports)
@@ -74,11 +70,7 @@ def _pdus(receiver: Receiver, samples: ComplexArray, last: bool) -> list[Any]:
 def reading_pdus(seen: Observation, reading: Reading, frames: list[Frame]) -> list[Any]:
     some = slice(None, None, 1 + len(reading.places) // _PLOTTED)
     return [
-        *(("packets", frame.start, _measures(frame), frame.payload) for frame in frames),
+        *map(packet_pdu, frames),
         ("symbols", -1, {}, reading.symbols[some].copy()),
         ("raw_symbols", -1, {}, seen.grid.take(reading.places[some])),
     ]
-
-
-def _measures(frame: Frame) -> dict[str, Any]:
-    return {name: value for name, value in vars(frame).items() if name != "payload"}

@@ -3,24 +3,23 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._link_parts import BaseFrame
+from .._streams import pieces
 from .config import Config, cell_of
 from .observation import Observation
 from .reader import Reader, Reading
 from .segments import Unpacker
 from .stream import CellStream
 
-#: Samples that are worked on at once, which then stay in the cache.
-_PIECE = 1 << 16
 
-
-@dataclass(frozen=True)
-class Frame:
+@dataclass(frozen=True, eq=False)
+class Frame(BaseFrame):
     """One packet, all of whose transport blocks had a good CRC.
 
     Attributes:
@@ -32,11 +31,6 @@ class Frame:
         mcs: Of that subframe.
     """
 
-    payload: bytes = field(repr=False)
-    counter: int
-    start: int
-    frequency_offset_hz: float
-    snr_db: float
     mcs: int
 
 
@@ -75,11 +69,11 @@ class Receiver:
 
 def receive(samples: ArrayLike, config: Config | None = None) -> list[Frame]:
     """Finds the cell of ``config`` in samples at its rate, and gives the packets for its RNTI."""
-    receiver = Receiver(Config() if config is None else config)
+    receiver = Receiver(_checks.config(config, Config))
     checked = _checks.complex_array("samples", samples, ("samples",), finite=False)
     return [
         frame
-        for first in range(0, len(checked), _PIECE)
-        for *_, frames in receiver.push(checked[first:][:_PIECE], first + _PIECE >= len(checked))
+        for piece, last in pieces(checked)
+        for *_, frames in receiver.push(piece, last)
         for frame in frames
     ]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .. import _checks
 from .._checks import ComplexArray
 from .._native import lte as _native
 from .._scheme import payloads
@@ -126,6 +127,6 @@ class Transmitter:
 
 def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexArray:
     """Whole subframes, from the start of frame 0, that carry packets of up to 4096 bytes."""
-    transmitter = Transmitter(Config() if config is None else config)
+    transmitter = Transmitter(_checks.config(config, Config))
     checked = payloads(packets, MAX_PACKET_BYTES)
     return np.concatenate([transmitter.send(packet) for packet in (*checked, None)])

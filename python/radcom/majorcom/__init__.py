@@ -21,7 +21,11 @@ from .theory import (
 from .transmitter import transmit
 from .words import Mapper
 
+#: What `receive` takes as ``decoder``.
+DECODERS = METHODS
+
 __all__ = [
+    "DECODERS",
     "METHODS",
     "STARTS",
     "Config",

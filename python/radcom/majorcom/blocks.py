@@ -1,22 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The MAJoRCom link's GNU Radio blocks."""
 
-from functools import partial
-from typing import Any
-
 import numpy as np
 
 from .. import _checks
 from .._checks import ComplexArray
-from .._native.streams import BurstTransmitter, StreamProcessor
-from .config import Config, checked, on_channels
+from .._link_parts import FrameReceiver, Transmitting
+from .._native.streams import BurstTransmitter
+from .config import Config, on_channels
 from .receiver import Receiver
 from .transmitter import Transmitter
 
-_MEASUREMENTS = ("counter", "start", "frequency_offset_hz", "snr_db", "antennas")
 
-
-class TransmitterBlock(BurstTransmitter):
+class TransmitterBlock(Transmitting, BurstTransmitter):
     """`transmit` as a block, with a ``complex64`` output for each antenna.
 
     Packets come as PDUs on the port ``packets``, or on the optional byte stream, cut by
@@ -30,20 +26,14 @@ class TransmitterBlock(BurstTransmitter):
     def __init__(
         self, config: Config | None = None, amplitude: float = 1.0, channels: int | None = None
     ) -> None:
-        config = checked(config)
+        config = _checks.config(config, Config)
         rows = _Rows(Transmitter(on_channels(config, channels)), config.antennas)
         super().__init__("majorcom_transmitter", rows.frame, config.antennas)
         self._rows = rows
         self.set_amplitude(amplitude)
 
-    def set_amplitude(self, amplitude: float) -> None:
-        """The pulses' modulus, from the next frame on."""
-        self._rows.amplitude = _checks.number("amplitude", amplitude, 0, 1e15)
-
-    @property
-    def dropped(self) -> int:
-        """Packets that were malformed, too long, or came as PDUs while 4096 were waiting."""
-        return self._dropped()
+    def _set_amplitude(self, amplitude: float) -> None:
+        self._rows.amplitude = amplitude
 
 
 class _Rows:
@@ -57,7 +47,7 @@ class _Rows:
         return np.pad(rows, ((0, idle), (0, 0))) if idle else rows
 
 
-class ReceiverBlock(StreamProcessor):
+class ReceiverBlock(FrameReceiver):
     """`receive` as a block, with a ``complex64`` input for each of ``config.receive_antennas``.
 
     ``packets`` gives each frame's payload as a PDU. Its metadata has the measurements of `Frame`,
@@ -65,26 +55,18 @@ class ReceiverBlock(StreamProcessor):
     constellation plots. ``carriers`` gives the words as ``float32``, one pulse after the other.
     """
 
-    def __init__(self, config: Config | None = None, decoder: str = "ml") -> None:
-        config = checked(config)
+    def __init__(self, config: Config | None = None, *, decoder: str = "ml") -> None:
+        config = _checks.config(config, Config)
+        receiver = Receiver(config, decoder)
         super().__init__(
             "majorcom_receiver",
-            partial(_pdus, Receiver(config, decoder)),
+            lambda *pieces_and_last: receiver.push(pieces_and_last[:-1], pieces_and_last[-1]),
             config.sample_rate,
+            {"symbols": "symbols", "raw_symbols": "raw_symbols", "carriers": "words"},
             config.receive_antennas,
-            ports=["packets", "symbols", "raw_symbols", "carriers"],
         )
+        self._receiver = receiver
 
-
-def _pdus(receiver: Receiver, *arguments: Any) -> list[Any]:
-    *pieces, last = arguments
-    return [
-        (port, round(frame.start), {key: vars(frame)[key] for key in _MEASUREMENTS}, payload)
-        for frame in receiver.push(pieces, last)
-        for port, payload in {
-            "packets": frame.payload,
-            "symbols": frame.symbols,
-            "raw_symbols": frame.raw_symbols,
-            "carriers": frame.words.ravel(),
-        }.items()
-    ]
+    def set_decoder(self, decoder: str) -> None:
+        """From the next frame on."""
+        self._receiver.set_decoder(decoder)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _checks
 from ..radar._peaks import vertex
 from ..radar.scene import SPEED_OF_LIGHT
-from .config import Config, checked
+from .config import Config
 from .ranking import Integers
 from .recovery import Complexes
 from .words import table
@@ -64,7 +64,10 @@ def checked_targets(targets: Iterable[Target | Sequence[float]]) -> list[Target]
 
 def radar_grid(config: Config, pulses: int) -> tuple[Floats, Floats]:
     """The ranges in metres and the speeds in m/s that ``pulses`` pulses resolve."""
-    config, pulses = checked(config), _checks.integer("pulses", pulses, 2, MAX_PULSES)
+    config, pulses = (
+        _checks.config(config, Config),
+        _checks.integer("pulses", pulses, 2, MAX_PULSES),
+    )
     speed = SPEED_OF_LIGHT * config.sample_rate / (2 * config.carrier_hz * pulses * config.period)
     ranges = np.arange(config.carriers) * SPEED_OF_LIGHT / config.sample_rate
     return ranges, (np.arange(pulses) - pulses // 2) * speed
@@ -122,7 +125,7 @@ class _Pulses:
     """The echo model, for one run of pulses."""
 
     def __init__(self, words: ArrayLike, config: Config) -> None:
-        self.config = config = checked(config)
+        self.config = config = _checks.config(config, Config)
         axes = f"pulses, {config.antennas}"
         self.words: Integers = table("words", words, axes, config.carriers, config.antennas)
         self.together = self.words[:, :, None] == self.words[:, None]

@@ -126,10 +126,6 @@ class Config:
         return (np.arange(self.carriers) - (self.carriers - 1) / 2) / (2 * self.carriers)
 
 
-def checked(config: Config | None) -> Config:
-    return Config() if config is None else _checks.instance("config", config, Config)
-
-
 def narrowed(config: Config, antennas: int) -> Config:
     active = min(config.active, antennas)
     return replace(config, antennas=antennas, active=active, split=None, codebook=None)

@@ -7,25 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._checks import ComplexArray
 from ..radar._finder import MAX_OFFSET
-from ..radar._history import History, Waiting
+from ..radar._history import Histories, Waiting
 from .config import Config
 from .pilots import SYNC_PILOTS, carrier_sets, pilots
 
 #: In standard deviations of the score on noise.
 _THRESHOLD = 6.0
-
-
-class Streams:
-    """A `History` for each receive antenna."""
-
-    def __init__(self, count: int) -> None:
-        self.rows = [History(hold_ends=True) for _ in range(count)]
-
-    def wait(self, start: int, count: int) -> Waiting[list[ComplexArray]]:
-        yield from self.rows[0].wait(start, count)
-        return [row.read(start, count) for row in self.rows]
 
 
 class Sighting(NamedTuple):
@@ -63,7 +51,7 @@ class Finder:
         self._shares, self._first = np.empty((0, len(self._band)), np.float32), 0
         self._live = 1
 
-    def search(self, streams: Streams, position: int) -> Waiting[tuple[Sighting | None, int]]:
+    def search(self, streams: Histories, position: int) -> Waiting[tuple[Sighting | None, int]]:
         """Looks at one window. Returns what may be a frame, and where to go on if it is not."""
         yield from self._measure(streams, position)
         windows = sliding_window_view(self._shares, (self._starts, 2 * self._reach + 1))
@@ -85,7 +73,7 @@ class Finder:
         spread = np.sqrt(mean * (1 - mean) / (cells * self._live + 1) / SYNC_PILOTS)
         return (2 * shares - mean) / spread
 
-    def _measure(self, streams: Streams, position: int) -> Waiting[None]:
+    def _measure(self, streams: Histories, position: int) -> Waiting[None]:
         skipped, off_grid = divmod(position - self._first, self._hop)
         kept = self._shares[:0] if off_grid or skipped < 0 else self._shares[skipped:]
         count = 2 * self._starts - len(kept)

@@ -13,7 +13,7 @@ from .._native.streams import StreamProcessor
 from ..radar._history import History
 from . import caesar
 from .caesar import Target
-from .config import Config, checked, narrowed
+from .config import Config, narrowed
 from .ranking import Integers
 
 _PULSES = 32
@@ -65,7 +65,7 @@ class RadarBlock(StreamProcessor):
         interval_s: float = 0.25,
         seed: int = 0,
     ) -> None:
-        config = checked(config)
+        config = _checks.config(config, Config)
         pulses = _checks.integer("pulses", pulses, 2, caesar.MAX_PULSES)
         samples = _checks.number("interval_s", interval_s, 0, 1e6) * config.sample_rate
         interval = max(round(samples / (pulses * config.period)), 1)

@@ -1,20 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From the receive antennas' samples to packets."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._link_parts import BaseFrame
 from .._native import majorcom as _native
 from ..radar._frames import Bits, FrameFormat, Header
-from ..radar._history import Waiting
-from .config import FALLBACKS, Config, checked, narrowed
-from .decoder import Decoder
-from .finder import Finder, Sighting, Streams
+from ..radar._history import Histories, Waiting
+from ..radar._listener import Listener
+from .config import FALLBACKS, Config, narrowed
+from .decoder import METHODS, Decoder
+from .finder import Finder, Sighting
 from .pilots import shifts
 from .ranking import Integers
 from .recovery import Complexes
@@ -26,11 +28,10 @@ _GROUP_SAMPLES, _MIN_GROUP = 8192, 8
 _LOST = 0.6
 #: So many decoded pulses in a row that are the first pilots are taken for a new frame.
 _ECHO = 12
-_PIECE = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Frame(BaseFrame):
     """One frame whose header was read.
 
     Attributes:
@@ -46,11 +47,6 @@ class Frame:
         raw_symbols: Its amplitude at the first receive antenna, at unit mean power.
     """
 
-    payload: bytes = field(repr=False)
-    counter: int
-    start: float
-    frequency_offset_hz: float
-    snr_db: float
     antennas: int
     words: Integers = field(repr=False)
     channel: ComplexArray = field(repr=False)
@@ -58,7 +54,9 @@ class Frame:
     raw_symbols: ComplexArray = field(repr=False)
 
 
-def receive(samples: ArrayLike, config: Config | None = None, decoder: str = "ml") -> list[Frame]:
+def receive(
+    samples: ArrayLike, config: Config | None = None, *, decoder: str = "ml"
+) -> list[Frame]:
     """Finds and decodes every frame in ``samples``.
 
     The receiver finds timing, clock error, carrier offset, DC and the channel itself.
@@ -67,51 +65,28 @@ def receive(samples: ArrayLike, config: Config | None = None, decoder: str = "ml
         samples: (receive antennas, samples), with any number of antennas and at any level. NaN and
             infinity cost at most the frame that they touch.
         config: The transmitter's.
-        decoder: One of `METHODS`.
+        decoder: One of `DECODERS`.
     """
     rows = _checks.channel_array("samples", samples, None, finite=False)
-    receiver = Receiver(replace(checked(config), receive_antennas=len(rows)), decoder)
-    length = rows.shape[1]
-    return [
-        frame
-        for start in range(0, length, _PIECE)
-        for frame in receiver.push(rows[:, start : start + _PIECE], start + _PIECE >= length)
-    ]
+    return Receiver(
+        replace(_checks.config(config, Config), receive_antennas=len(rows)), decoder
+    ).listen(rows)
 
 
-class Receiver:
-    """Takes streams in pieces of any size, and gives the same frames for all of them.
-
-    Its work is written as a generator, which pauses wherever it needs samples that have not come.
-    """
-
+class Receiver(Listener[Frame]):
     def __init__(self, config: Config, decoder: str) -> None:
         self._modes = [config, *(narrowed(config, n) for n in FALLBACKS if n < config.antennas)]
-        self._decoders = [Decoder(mode.mapper, decoder) for mode in self._modes]
-        self._finder, self._streams = Finder(self._modes), Streams(config.receive_antennas)
+        self.set_decoder(decoder)
+        self._streams = Histories(config.receive_antennas)
         self._meter = _native.CarrierMeter(config.carriers, config.cycles)
-        self._frames: list[Frame] = []
-        self._work = self._run()
+        search = partial(Finder(self._modes).search, self._streams)
+        super().__init__(search, self._streams, config.pulse_samples)
 
-    def push(self, pieces: Sequence[ComplexArray] | ComplexArray, last: bool) -> list[Frame]:
-        for row, piece in zip(self._streams.rows, pieces, strict=True):
-            row.append(piece, last)
-        next(self._work, None)
-        frames, self._frames = self._frames, []
-        return frames
+    def set_decoder(self, decoder: str) -> None:
+        _checks.choice("decoder", decoder, METHODS)
+        self._decoders = [Decoder(mode.mapper, decoder) for mode in self._modes]
 
-    def _run(self) -> Waiting[None]:
-        length, first = self._modes[0].pulse_samples, self._streams.rows[0]
-        position = -length
-        while position < first.end or not first.ended:
-            for row in self._streams.rows:
-                row.forget_before(position - 2 * length)
-            sighting, position = yield from self._finder.search(self._streams, position)
-            if sighting:
-                position = (yield from self._read_frame(sighting)) or position
-
-    def _read_frame(self, sighting: Sighting) -> Waiting[int | None]:
-        """Returns where the search goes on, if this was a frame."""
+    def _follow(self, sighting: Sighting) -> Waiting[int | None]:
         config, decoder = self._modes[sighting.mode], self._decoders[sighting.mode]
         layout, tracker = (
             FrameFormat(config.bits_per_symbol),
@@ -139,7 +114,7 @@ class Receiver:
         assert header
         onward = round(float(tracker.position(end - 1))) + config.pulse_samples
         decided = np.vstack(words)
-        if onward - 1 <= self._streams.rows[0].end:
+        if onward - 1 <= self._streams.end:
             self._frames.append(_frame(config, decoder, tracker, header, np.vstack(heard), decided))
         # If samples were lost, the next frame began before this one seemed to end.
         lowest = decided.min(axis=1)

@@ -21,7 +21,7 @@ SCHEME = Scheme(
     snr_db=15.0,
     radar=lambda _config: None,
     transmitter=TransmitterBlock,
-    receiver=lambda config, decoder, _radar: ReceiverBlock(config, decoder),
+    receiver=lambda config, decoder, _radar: ReceiverBlock(config, decoder=decoder),
     peak=1.25,  # The modulus is 1, but a radio's filters ring at the pulses' edges.
     radar_monitor=Monitor,
     antennas=Antennas(

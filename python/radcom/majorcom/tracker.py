@@ -7,10 +7,10 @@ import numpy as np
 
 from .._checks import ComplexArray
 from .._native import majorcom as _native
-from ..radar._history import Waiting
+from ..radar._history import Histories, Waiting
 from ..radar._peaks import vertex
 from .config import Config
-from .finder import Sighting, Streams
+from .finder import Sighting
 from .pilots import SYNC_PILOTS, carrier_sets, pilots
 from .ranking import Integers
 from .recovery import Complexes, energy, pick
@@ -49,7 +49,7 @@ class Tracker:
     """
 
     def __init__(
-        self, config: Config, streams: Streams, meter: _native.CarrierMeter, sighting: Sighting
+        self, config: Config, streams: Histories, meter: _native.CarrierMeter, sighting: Sighting
     ) -> None:
         from scipy import fft  # Slow to import.
 

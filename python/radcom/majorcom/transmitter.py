@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .. import _checks
 from .._checks import ComplexArray
 from .._scheme import payloads
 from ..radar._frames import MAX_PACKET_BYTES, SYNC_PULSES, FrameFormat
-from .config import Config, checked
+from .config import Config
 from .pilots import pilots, shifts
 
 
@@ -39,6 +40,6 @@ def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexA
 
     A packet holds up to 4096 bytes. The frame scrambles it, but adds no checksum.
     """
-    config = checked(config)
+    config = _checks.config(config, Config)
     frames = map(Transmitter(config).frame, payloads(packets, MAX_PACKET_BYTES))
     return np.hstack([np.empty((config.antennas, 0), np.complex64), *frames])

@@ -4,6 +4,7 @@
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._link_parts import Transmitting
 from .._native import ofdm as _native
 from ..radar import Pulse
 from .config import Config, to_native
@@ -11,28 +12,20 @@ from .decoder import MAX_NODES, check_soft_bits, native_method, native_model
 from .receiver import native_decoder, native_pulse
 
 
-class TransmitterBlock(_native.Transmitter):
+class TransmitterBlock(Transmitting, _native.Transmitter):
     """`transmit` as a block.
 
     Packets come as PDUs on the port ``packets``, or on the optional byte stream, cut by
     ``packet_len`` tags. A stream is held back while the block is busy. PDUs cannot be, so beyond
     4096 waiting they are dropped. The tags ``tx_sob`` and ``tx_eob`` mark each frame with its
-    gap, and a packet's ``tx_time`` moves to its first sample.
+    gap, and a packet's ``tx_time`` moves to its first sample. Peaks reach about four times
+    ``amplitude``.
     """
 
     def __init__(self, config: Config | None = None, amplitude: float = 1.0) -> None:
-        config = Config() if config is None else config
+        config = _checks.config(config, Config)
         super().__init__(to_native(config), config.gap, 1.0)
         self.set_amplitude(amplitude)
-
-    def set_amplitude(self, amplitude: float) -> None:
-        """The RMS amplitude, from the next frame on. Peaks reach about four times that."""
-        self._set_amplitude(_checks.number("amplitude", amplitude, 0, 1e15))
-
-    @property
-    def dropped(self) -> int:
-        """Packets that were malformed, too long, or came while the queue was full."""
-        return self._dropped()
 
 
 class ReceiverBlock(_native.Receiver):
@@ -53,7 +46,7 @@ class ReceiverBlock(_native.Receiver):
         decoder: str = "optimal",
         learn: bool = True,
     ) -> None:
-        config = Config() if config is None else config
+        config = _checks.config(config, Config)
         super().__init__(
             to_native(config),
             native_decoder(decoder),

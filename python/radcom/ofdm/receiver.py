@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._link_parts import BaseFrame
 from .._native import ofdm as _native
 from .._native import radar as _native_radar
 from ..radar import Pulse
@@ -21,7 +22,7 @@ _MAX_PULSE_SAMPLES = 4096
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Frame(BaseFrame):
     """One frame whose header was read.
 
     Attributes:
@@ -36,11 +37,6 @@ class Frame:
         raw_symbols: The same points with the radar left in.
     """
 
-    payload: bytes = field(repr=False)
-    counter: int
-    start: int
-    frequency_offset_hz: float
-    snr_db: float
     pulse_starts: NDArray[np.float64] = field(repr=False)
     pulse_gains: ComplexArray = field(repr=False)
     symbols: ComplexArray = field(repr=False)
@@ -70,7 +66,7 @@ def receive(
             found with the radar removed.
         learn: If False, and there is no ``pulse``, nothing is done about a radar.
     """
-    config = Config() if config is None else config
+    config = _checks.config(config, Config)
     found = _native.receive(
         to_native(config),
         _checks.complex_array("samples", samples, ("samples",), finite=False),

@@ -3,6 +3,7 @@
 
 from collections.abc import Iterable
 
+from .. import _checks
 from .._checks import ComplexArray
 from .._native import ofdm as _native
 from .._scheme import payloads
@@ -14,5 +15,5 @@ def transmit(packets: Iterable[bytes], config: Config | None = None) -> ComplexA
 
     A packet holds up to 4096 bytes. The frame whitens it, but adds no checksum.
     """
-    config = Config() if config is None else config
+    config = _checks.config(config, Config)
     return _native.transmit(to_native(config), payloads(packets, MAX_PACKET_BYTES), config.gap)

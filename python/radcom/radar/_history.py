@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The recent part of a stream, addressed by position in the stream."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from typing import TypeVar
 
 import numpy as np
@@ -59,3 +59,24 @@ class History:
         while self.end < start + count and not self.ended:
             yield
         return self.read(start, count)
+
+
+class Histories:
+    """A `History` for each antenna, which hold their ends."""
+
+    def __init__(self, count: int) -> None:
+        self._rows = [History(hold_ends=True) for _ in range(count)]
+        self.end, self.ended = 0, False
+
+    def append(self, samples: Iterable[ComplexArray], last: bool = False) -> None:
+        for row, piece in zip(self._rows, samples, strict=True):
+            row.append(piece, last)
+        self.end, self.ended = self._rows[0].end, last
+
+    def forget_before(self, position: int) -> None:
+        for row in self._rows:
+            row.forget_before(position)
+
+    def wait(self, start: int, count: int) -> Waiting[list[ComplexArray]]:
+        yield from self._rows[0].wait(start, count)
+        return [row.read(start, count) for row in self._rows]

@@ -1,17 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The loop of a receiver whose frames start with a known pulse."""
+"""The loop of a receiver whose frames start with known pulses."""
 
 from abc import ABC, abstractmethod
-from typing import Generic
+from collections.abc import Callable
+from typing import Any, Generic
 
-from numpy.typing import ArrayLike
-
-from .. import _checks
 from .._checks import ComplexArray
-from ._finder import PulseFinder, Sighting
-from ._history import History, T, Waiting
+from .._streams import pieces
+from ._history import Histories, History, T, Waiting
 
-_PIECE = 1 << 16
+#: Looks at one window from a position. Gives what may be a frame, and where to go on if it is not.
+Search = Callable[[int], Waiting[tuple[Any, int]]]
 
 
 class Listener(ABC, Generic[T]):
@@ -20,34 +19,29 @@ class Listener(ABC, Generic[T]):
     Its work is written as a generator, which pauses wherever it needs samples that have not come.
     """
 
-    def __init__(self, finder: PulseFinder, pulse_samples: int) -> None:
-        self._stream = History(hold_ends=True)
+    def __init__(self, search: Search, stream: History | Histories, pulse_samples: int) -> None:
+        self._input = stream
         self._frames: list[T] = []
-        self._work = self._run(finder, pulse_samples)
+        self._work = self._run(search, pulse_samples)
 
-    def push(self, samples: ComplexArray, last: bool) -> list[T]:
-        self._stream.append(samples, last)
+    def push(self, samples: Any, last: bool) -> list[T]:
+        self._input.append(samples, last)
         next(self._work, None)
         frames, self._frames = self._frames, []
         return frames
 
-    def listen(self, samples: ArrayLike) -> list[T]:
+    def listen(self, samples: ComplexArray) -> list[T]:
         """For a whole stream."""
-        stream = _checks.complex_array("samples", samples, ("samples",), finite=False)
-        return [
-            frame
-            for start in range(0, len(stream), _PIECE)
-            for frame in self.push(stream[start : start + _PIECE], start + _PIECE >= len(stream))
-        ]
+        return [frame for piece in pieces(samples) for frame in self.push(*piece)]
 
     @abstractmethod
-    def _follow(self, sighting: Sighting) -> Waiting[int | None]:
+    def _follow(self, sighting: Any) -> Waiting[int | None]:
         """Adds to ``_frames``. Returns where the search goes on, or None if it was no frame."""
 
-    def _run(self, finder: PulseFinder, length: int) -> Waiting[None]:
+    def _run(self, search: Search, length: int) -> Waiting[None]:
         position = -length
-        while position < self._stream.end or not self._stream.ended:
-            self._stream.forget_before(position - length)
-            sighting, position = yield from finder.search(self._stream, position)
+        while position < self._input.end or not self._input.ended:
+            self._input.forget_before(position - 2 * length)
+            sighting, position = yield from search(position)
             if sighting and (onward := (yield from self._follow(sighting))) is not None:
                 position = onward

@@ -8,9 +8,9 @@ from .. import _checks
 from .._checks import ComplexArray
 from .._native import learning as _native
 from .._native import streams as _streams
+from .._streams import pieces
 
 _METHODS = ("cancel", "blank")
-_PIECE = 1 << 16
 
 
 def cancel(
@@ -31,9 +31,9 @@ def cancel(
     stream = _checks.complex_array("samples", samples, ("samples",), finite=False)
     canceller = _Canceller(method, max_width_samples)
     cleaned, done = np.empty_like(stream), 0
-    for start in range(0, len(stream), _PIECE):
-        piece = canceller.push(stream[start : start + _PIECE], start + _PIECE >= len(stream))
-        cleaned[done : done + len(piece)], done = piece, done + len(piece)
+    for piece, last in pieces(stream):
+        ready = canceller.push(piece, last)
+        cleaned[done : done + len(ready)], done = ready, done + len(ready)
     return cleaned
 
 

@@ -1,19 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A live range-Doppler map for Qt flowgraphs."""
 
-from collections import deque
 from typing import Any
 
 import numpy as np
 import pmt
 
 from .. import _checks
-from .._streams import MessageSink
+from .._display import Display
 
 _REFRESH_MS = 200
 
 
-class DisplayBlock(MessageSink):
+class DisplayBlock(Display):
     """Shows the latest PDU from the port ``map`` of a `ProcessorBlock`, with its detections ringed.
 
     Its ``widget`` is added to the Qt ``layout``, if one is given. The colours cover
@@ -23,21 +22,9 @@ class DisplayBlock(MessageSink):
     def __init__(
         self, title: str = "Range and speed", span_db: float = 40.0, layout: Any = None
     ) -> None:
-        # These are slow to import, and a machine with no screen may lack Qt.
-        from matplotlib.figure import Figure
-        from PyQt5 import QtCore, QtWidgets
-
         span_db = _checks.positive("span_db", span_db)
-        self._latest: deque[Any] = deque(maxlen=1)
-        super().__init__("radcom_radar_display", "map", self._latest.append)
-        self._application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([])
-        from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
-
-        figure = Figure(figsize=(5, 3.2), layout="constrained")
-        self.widget = FigureCanvasQTAgg(figure)
-        self.widget.setMinimumSize(420, 280)
-        if layout is not None:
-            layout.addWidget(self.widget)
+        super().__init__("radcom_radar_display", "map", layout, (420, 280), _REFRESH_MS)
+        figure = self._figure
         axes = self._axes = figure.subplots()
         axes.set(title=title, xlabel="Range (km)", ylabel="Closing speed (m/s)")
         look = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "animated": True}
@@ -45,15 +32,9 @@ class DisplayBlock(MessageSink):
         (self._rings,) = axes.plot([], [], "o", ms=13, mfc="none", mec="white", animated=True)
         figure.colorbar(self._image, label="Over the noise floor (dB)")
         self.widget.mpl_connect("draw_event", self._paint)
-        self._timer = QtCore.QTimer(self.widget)
-        self._timer.timeout.connect(self._refresh)
-        self._timer.start(_REFRESH_MS)
 
-    def _refresh(self) -> None:
-        if not self._latest:
-            return
+    def _draw(self, message: Any) -> None:
         try:
-            message = self._latest.pop()
             fields = pmt.to_python(pmt.car(message))
             ranges, speeds = fields["range_m"], fields["speed_mps"]
             power = pmt.to_python(pmt.cdr(message)).reshape(len(speeds), len(ranges)) + 1e-37

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import ComplexArray
 from .._native import radar as _native
+from .._streams import pieces
 from ._history import History
 
 SPEED_OF_LIGHT = 299_792_458.0
 #: In samples: the longest delay, and how long a moving target keeps one.
 _MAX_DELAY, _STEP = 1 << 20, 4096
-_PIECE = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -86,11 +86,8 @@ def echoes(samples: ArrayLike, scene: Scene, sample_rate: float) -> ComplexArray
     """What comes back while ``samples`` are sent. They may be pulses with gaps, or continuous."""
     simulator = Simulator(scene, sample_rate)
     sent = _checks.complex_array("samples", samples, ("samples",))
-    pieces = [
-        simulator.push(sent[start : start + _PIECE], start + _PIECE >= len(sent))
-        for start in range(0, len(sent), _PIECE)
-    ]
-    return np.concatenate(pieces) if pieces else sent
+    heard = [simulator.push(*piece) for piece in pieces(sent)]
+    return np.concatenate(heard) if heard else sent
 
 
 class Simulator:

@@ -68,7 +68,7 @@ class Config:
 
 
 def checked(address: Address, config: Config | None) -> Config:
-    config = Config() if config is None else _checks.instance("config", config, Config)
+    config = _checks.config(config, Config)
     if address.is_hardware and config.frequency_hz is None:
         raise ValueError(f"{address} needs a frequency: give --frequency, or frequency_hz")
     return config

@@ -3,16 +3,16 @@
 
 import json
 import math
-from collections import deque
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._display import Display
 from .._native import streams
 from .._native.sensing import BLOCK
-from .._streams import MessageSink, pdu_bytes
+from .._streams import pdu_bytes
 from . import picture
 from .sensor import NOTHING, detector
 from .sorting import Detections, sort
@@ -87,38 +87,20 @@ class _Watch:
         ]
 
 
-class DisplayBlock(MessageSink):
+class DisplayBlock(Display):
     """Draws the latest PDU from the port ``survey`` of a `SensorBlock`.
 
     Its ``widget`` is added to the Qt ``layout``, if one is given.
     """
 
     def __init__(self, layout: Any = None) -> None:
-        # These are slow to import, and a machine with no screen may lack Qt.
-        from matplotlib.figure import Figure
-        from PyQt5 import QtCore, QtWidgets
-
-        self._latest: deque[Any] = deque(maxlen=1)
-        super().__init__("radcom_sensor_display", "survey", self._latest.append)
-        self._application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([])
-        from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
-
-        self._figure = Figure(figsize=(8, 5), layout="constrained")
+        super().__init__("radcom_sensor_display", "survey", layout, (640, 420), _REFRESH_MS)
         self._figure.suptitle("Listening")
-        self.widget = FigureCanvasQTAgg(self._figure)
-        self.widget.setMinimumSize(640, 420)
-        if layout is not None:
-            layout.addWidget(self.widget)
-        self._timer = QtCore.QTimer(self.widget)
-        self._timer.timeout.connect(self._refresh)
-        self._timer.start(_REFRESH_MS)
 
-    def _refresh(self) -> None:
-        if not self._latest:
-            return
+    def _draw(self, message: Any) -> None:
         self._figure.clear()
         try:
-            survey = Survey.from_dict(json.loads(pdu_bytes(self._latest.pop()) or b""))
+            survey = Survey.from_dict(json.loads(pdu_bytes(message) or b""))
         except (KeyError, TypeError, ValueError):
             self._figure.suptitle("The last message was not a survey")
         else:

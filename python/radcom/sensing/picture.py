@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _figures
 from .._checks import ComplexArray
 from .survey import Survey
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+#: Without black, which is too like the grey of pulses that belong to no radar.
+_COLOURS = _figures.COLOURS[:-1]
 #: Of each radar, no more pulses than this are drawn.
 _MOST_MARKS = 3000
 

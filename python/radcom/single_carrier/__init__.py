@@ -11,7 +11,11 @@ from .receiver import Frame, receive
 from .regions import plot_regions
 from .transmitter import transmit
 
+#: What `receive` takes as ``decoder``.
+DECODERS = METHODS
+
 __all__ = [
+    "DECODERS",
     "METHODS",
     "Config",
     "DecoderBlock",

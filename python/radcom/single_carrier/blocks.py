@@ -4,27 +4,22 @@
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._link_parts import Transmitting
 from .._native import single_carrier as _native
 from .config import Config, to_native
 from .decoder import native_method, native_model
 
 
-class TransmitterBlock(_native.Transmitter):
-    """`transmit` as a block, with the ports and tags of `ofdm.TransmitterBlock`."""
+class TransmitterBlock(Transmitting, _native.Transmitter):
+    """`transmit` as a block, with the ports and tags of `ofdm.TransmitterBlock`.
+
+    Peaks stay under about three times ``amplitude``.
+    """
 
     def __init__(self, config: Config | None = None, amplitude: float = 1.0) -> None:
-        config = Config() if config is None else config
+        config = _checks.config(config, Config)
         super().__init__(to_native(config), config.gap, 1.0)
         self.set_amplitude(amplitude)
-
-    def set_amplitude(self, amplitude: float) -> None:
-        """The RMS amplitude, from the next frame on. Peaks stay under about three times that."""
-        self._set_amplitude(_checks.number("amplitude", amplitude, 0, 1e15))
-
-    @property
-    def dropped(self) -> int:
-        """Packets that were malformed, too long, or came while the queue was full."""
-        return self._dropped()
 
 
 class ReceiverBlock(_native.Receiver):
@@ -36,7 +31,7 @@ class ReceiverBlock(_native.Receiver):
     """
 
     def __init__(self, config: Config | None = None, *, decoder: str = "ml") -> None:
-        config = Config() if config is None else config
+        config = _checks.config(config, Config)
         super().__init__(to_native(config), native_method(decoder, "decoder"))
 
     def set_decoder(self, decoder: str) -> None:

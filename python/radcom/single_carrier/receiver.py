@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._link_parts import BaseFrame
 from .._native import single_carrier as _native
 from .config import Config, to_native
 from .decoder import native_method
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Frame(BaseFrame):
     """One frame whose header was read.
 
     Attributes:
@@ -30,11 +31,6 @@ class Frame:
         raw_symbols: The same points with the radar left in.
     """
 
-    payload: bytes = field(repr=False)
-    counter: int
-    start: int
-    frequency_offset_hz: float
-    snr_db: float
     inr_db: float
     radar_share: float
     soft_bits: NDArray[np.float32] = field(repr=False)
@@ -53,11 +49,11 @@ def receive(
     Args:
         samples: At any level. NaN and infinity cost the frame that they touch.
         config: The transmitter's.
-        decoder: One of `METHODS`, for the payload's symbols under the radar. Frames and headers
+        decoder: One of `DECODERS`, for the payload's symbols under the radar. Frames and headers
             are always found by maximum likelihood.
     """
     found = _native.receive(
-        to_native(Config() if config is None else config),
+        to_native(_checks.config(config, Config)),
         _checks.complex_array("samples", samples, ("samples",), finite=False),
         native_method(decoder, "decoder"),
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from . import figures
+from .. import _figures
 from .engine import Row
 from .tally import Estimate
 
@@ -18,18 +18,13 @@ def curve(
 ) -> None:
     """One error-rate curve. A point with no errors has no place on it, and is left out."""
     value, low, high = np.array([(each.value, each.low, each.high) for each in found]).T
-    colour = look.pop("color", figures.COLOURS[style % len(figures.COLOURS)])
-    look = {
-        "marker": figures.MARKERS[style % len(figures.MARKERS)],
-        "linestyle": _DASHES[style // len(figures.COLOURS) % len(_DASHES)],
-        "markersize": 4,
-        "linewidth": 1.2,
-    } | look
+    dashes = _DASHES[style // len(_figures.COLOURS) % len(_DASHES)]
+    look = _figures.look(style) | {"linestyle": dashes, "linewidth": 1.2} | look
     if axes.get_yscale() != "log":
         axes.set_yscale("log")
     seen = np.where(value > 0, value, np.nan)
-    axes.plot(x, seen, color=colour, label=label, **look)
-    axes.vlines(x, np.where(value > 0, low, np.nan), high, color=colour, linewidth=1)
+    axes.plot(x, seen, label=label, **look)
+    axes.vlines(x, np.where(value > 0, low, np.nan), high, color=look["color"], linewidth=1)
     axes.grid(True, alpha=0.3)
 
 

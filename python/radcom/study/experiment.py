@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from .. import _figures
 from .._files import replacing
-from . import engine, figures, papers, tables
+from . import engine, papers, tables
 
 T = TypeVar("T")
 
@@ -41,7 +42,7 @@ class Comparison:
 class Outcome:
     #: The numbers behind the figure, one mapping a line of CSV.
     table: Sequence[Mapping[str, Any]]
-    #: From `figures.new`.
+    #: From `_figures.new`.
     figure: Any
     comparisons: Sequence[Comparison]
     #: The method, and whatever a reader needs to judge a difference.
@@ -88,6 +89,11 @@ class Experiment:
     run: Callable[[Context], Outcome]
 
 
+def of_paper(prefix: str, paper: str, entries: list[tuple[str, str, Any]]) -> list[Experiment]:
+    """A paper's ``EXPERIMENTS``, from the name, the summary and the function of each."""
+    return [Experiment(f"{prefix}-{name}", paper, summary, run) for name, summary, run in entries]
+
+
 def experiments() -> dict[str, Experiment]:
     """The ``EXPERIMENTS`` of every module and package in `papers`."""
     modules = [module.name for module in pkgutil.iter_modules(papers.__path__)]
@@ -104,8 +110,8 @@ def save(experiment: Experiment, outcome: Outcome, context: Context) -> dict[str
     suffixes = {"csv": "csv", "figure": "png", "pdf": "pdf", "comparison": "md"}
     paths = {kind: Path(f"{context.stem}.{suffix}") for kind, suffix in suffixes.items()}
     tables.write(paths["csv"], ({**line, "seed": context.seed} for line in outcome.table))
-    figures.save(outcome.figure, paths["figure"])
-    figures.save(outcome.figure, paths["pdf"])
+    _figures.save(outcome.figure, paths["figure"])
+    _figures.save(outcome.figure, paths["pdf"])
     rows = [["Quantity", "Paper", "Ours", "Verdict"], ["---"] * 4]
     rows += [comparison.cells() for comparison in outcome.comparisons]
     lines = [

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .. import _figures
 from .._checks import ComplexArray
-from . import figures
 
 _WINDOW, _HOP, _BINS = 32, 2, 128
 
@@ -14,12 +14,12 @@ _WINDOW, _HOP, _BINS = 32, 2, 128
 def draw(
     samples: ComplexArray, before: ComplexArray, after: ComplexArray, sample_rate: float
 ) -> Any:
-    figure = figures.new(9, 7.2)
+    figure = _figures.new(9, 7.2)
     panels = figure.subplot_mosaic("SS;BA", height_ratios=[1, 1.5])
     _spectrogram(figure, panels["S"], samples, sample_rate)
     reach = max(1.5, 1.1 * np.percentile(np.abs(before), 99)) if len(before) else 1.5
-    _constellation(panels["B"], before, reach, figures.COLOURS[1], "With the radar left in")
-    _constellation(panels["A"], after, 1.5, figures.COLOURS[0], "As the decoder sees it")
+    _constellation(panels["B"], before, reach, _figures.COLOURS[1], "With the radar left in")
+    _constellation(panels["A"], after, 1.5, _figures.COLOURS[0], "As the decoder sees it")
     if reach > 2:
         panels["B"].plot([-1.5, 1.5, 1.5, -1.5, -1.5], [-1.5, -1.5, 1.5, 1.5, -1.5], "k", lw=0.8)
         panels["B"].set_title("With the radar left in (box: ±1.5)")

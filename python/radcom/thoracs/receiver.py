@@ -3,14 +3,16 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._link_parts import BaseFrame
 from ..radar._finder import PulseFinder, Sighting
-from ..radar._history import Waiting
+from ..radar._history import History, Waiting
 from ..radar._listener import Listener
 from .acquisition import Cutter, lock
 from .config import Config
@@ -21,7 +23,7 @@ DECODERS = ("tracking", "paper")
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Frame(BaseFrame):
     """One frame whose header was read.
 
     Attributes:
@@ -29,20 +31,15 @@ class Frame:
         counter: The transmitter's count of frames, modulo 4096.
         start: The sample at which the strongest path of its first pulse arrives.
         frequency_offset_hz: How much higher the transmitter's carrier is.
-        clock_offset_ppm: How much faster the transmitter's sample clock runs.
         snr_db: Signal over noise in each sample of its first pilots, up to 50 dB.
+        clock_offset_ppm: How much faster the transmitter's sample clock runs.
         soft_bits: ln P(1)/P(0) of each bit of the payload, highest first. 0 in a lost pulse.
         symbols: Shape (pulses, subcarriers): the payload's points, padding included.
             They are 0 in a lost pulse.
         raw_symbols: The same points straight from the equaliser, with the phase left to turn.
     """
 
-    payload: bytes = field(repr=False)
-    counter: int
-    start: int
-    frequency_offset_hz: float
     clock_offset_ppm: float
-    snr_db: float
     soft_bits: NDArray[np.float32] = field(repr=False)
     symbols: ComplexArray = field(repr=False)
     raw_symbols: ComplexArray = field(repr=False)
@@ -61,7 +58,8 @@ def receive(
         decoder: ``tracking`` follows phase, timing and gain on every pulse. ``paper`` takes the
             step in phase from the first two pilots, and starts again from each later one.
     """
-    return Receiver(Config() if config is None else config, decoder).listen(samples)
+    stream = _checks.complex_array("samples", samples, ("samples",), finite=False)
+    return Receiver(_checks.config(config, Config), decoder).listen(stream)
 
 
 class Receiver(Listener[Frame]):
@@ -70,7 +68,8 @@ class Receiver(Listener[Frame]):
         self.set_decoder(decoder)
         pilot = self._layout.pilots[0].astype(np.complex64)
         finder = PulseFinder(pilot, 2 * config.oversampling, PILOTS * config.pri_samples)
-        super().__init__(finder, config.pulse_samples)
+        self._stream = History(hold_ends=True)
+        super().__init__(partial(finder.search, self._stream), self._stream, config.pulse_samples)
 
     def set_decoder(self, decoder: str) -> None:
         self._tracks = _checks.choice("decoder", decoder, DECODERS) == "tracking"
@@ -94,8 +93,8 @@ class Receiver(Listener[Frame]):
                 header.counter,
                 sighting.start,
                 found.frequency * config.sample_rate,
-                -1e6 * reader.drift / config.pri_samples,
                 10 * math.log10(found.equaliser.signal / found.equaliser.noise),
+                -1e6 * reader.drift / config.pri_samples,
                 soft_bits,
                 body.points.astype(np.complex64),
                 body.raw.astype(np.complex64),

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .. import _checks
 from .._checks import ComplexArray
 from .._scheme import payloads
 from ..radar._frames import COUNTER_PERIOD, MAX_PACKET_BYTES
@@ -43,6 +44,6 @@ def transmit(
         config: Which the receiver must share.
         threads: As for `design`.
     """
-    transmitter = Transmitter(Config() if config is None else config, threads)
+    transmitter = Transmitter(_checks.config(config, Config), threads)
     frames = [transmitter.frame(packet) for packet in payloads(packets, MAX_PACKET_BYTES)]
     return np.concatenate(frames) if frames else np.empty(0, np.complex64)

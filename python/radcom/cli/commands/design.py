@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import typer
 
-from ... import constellation, single_carrier
+from ... import _figures, constellation, single_carrier
 from ..._files import check_output
-from ...study import figures
 from .. import output
 from ..options import JSON, PATH, SEED, WHOLE, Option, Values, add_command, quantity
 
@@ -50,7 +49,7 @@ def _run(values: Values) -> int:
     if values["output"]:
         constellation.save(values["output"], points, about)
     if values["figure"]:
-        figures.save(_draw(points, *levels), values["figure"])
+        _figures.save(_draw(points, *levels), values["figure"])
 
     if values["json"]:
         pairs = [[point.real, point.imag] for point in points.tolist()]
@@ -79,13 +78,13 @@ def _check(values: Values) -> None:
             raise ValueError(f"--output must end in .json, not '{values['output']}'")
         check_output("--output", values["output"])
     if values["figure"]:
-        figures.check_path("--figure", values["figure"])
+        _figures.check_path("--figure", values["figure"])
 
 
 def _draw(points: Any, snr_db: float, inr_db: float) -> Any:
-    figure = figures.new(9.5, 4.8)
+    figure = _figures.new(9.5, 4.8)
     left, right = figure.subplots(1, 2)
-    figures.points(left, points)
+    _figures.points(left, points)
     bits = len(points).bit_length() - 1
     if len(points) == 1 << bits <= 64:
         # Labels stand upright where the points crowd on a line.

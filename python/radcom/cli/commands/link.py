@@ -6,12 +6,13 @@ from typing import Any
 
 import typer
 
+from ... import _figures
 from ..._files import check_distinct
 from ..._scheme import Scheme
 from ...link.probe import Probe
 from ...link.report import Report
 from ...link.session import DEFAULT_ROUNDS, Session
-from ...study import figures, link_figure
+from ...study import link_figure
 from .. import channel_options, output, radar_options, radio_options
 from ..options import JSON, NAME, PATH, SEED, WHOLE, Option, Values
 from ..scheme_commands import add_scheme_commands
@@ -76,7 +77,7 @@ def carry(session: Session, received: Path, figure: Path | None, *, as_json: boo
     """Runs a session, prints its report, and returns the exit status."""
     probe = None
     if figure is not None:
-        figures.check_path("--figure", figure)
+        _figures.check_path("--figure", figure)
         probe = Probe(session)
     try:
         with output.libraries_on_stderr(), output.progress_bar("packets") as progress:
@@ -87,7 +88,7 @@ def carry(session: Session, received: Path, figure: Path | None, *, as_json: boo
     except OSError as error:
         raise output.with_what_was_kept(error, session.partial) from None
     if probe and figure:
-        figures.save(link_figure.draw(*probe.seen(), session.sample_rate), figure)
+        _figures.save(link_figure.draw(*probe.seen(), session.sample_rate), figure)
 
     if as_json:
         output.print_json(_fields(report, received) | {"figure": figure})

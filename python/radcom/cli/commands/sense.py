@@ -11,7 +11,7 @@ from typing import Any
 import typer
 from gnuradio import blocks, gr
 
-from ... import _checks, _running, radio, sensing
+from ... import _checks, _figures, _running, radio, sensing
 from ..._checks import ComplexArray
 from ..._files import check_distinct
 from ..._native import streams
@@ -20,7 +20,6 @@ from ...recording import Recording
 from ...recording.layout import SampleType
 from ...sensing import annotations, picture
 from ...sensing.survey import as_dicts
-from ...study import figures
 from .. import output, radio_options
 from ..options import JSON, PATH, WHOLE, Option, Values, add_command, quantity
 
@@ -88,9 +87,9 @@ def _run(values: Values) -> int:
             tuned = values["frequency"] or (recording.frequency_hz if recording else None)
             annotations.write(values["annotations"], survey, recording, tuned)
     if values["figure"]:
-        figure = figures.new(8, 6)
+        figure = _figures.new(8, 6)
         picture.draw(figure, survey, listener.envelope)
-        figures.save(figure, values["figure"])
+        _figures.save(figure, values["figure"])
     if values["json"]:
         _print_json(survey, asdict(status) if status else {})
     else:
@@ -103,7 +102,7 @@ def _run(values: Values) -> int:
 def _check_outputs(values: Values, recording: Recording | None) -> None:
     figure: Path | None = values["figure"]
     if figure:
-        figures.check_path("--figure", figure)
+        _figures.check_path("--figure", figure)
         check_distinct("--figure", figure, recording.path if recording else None)
     if values["annotations"]:
         annotations.check_path("--annotations", values["annotations"], recording)

@@ -6,9 +6,9 @@ from typing import Any
 
 import typer
 
-from ... import _units
+from ... import _figures, _units
 from ..._files import replacing
-from ...study import curves, engine, figures, tables
+from ...study import curves, engine, tables
 from ...study.link_trial import MEASURES
 from .. import output, study_options
 from ..options import JSON, PATH, Option, Values, add_command
@@ -77,7 +77,7 @@ def _save(
             temporary.write_text(scenario.text, encoding="utf-8")
     figure = _draw(scenario, rows)
     for kind in ("figure", "pdf"):
-        figures.save(figure, folder / paths[kind])
+        _figures.save(figure, folder / paths[kind])
     return {kind: folder / name for kind, name in paths.items()}
 
 
@@ -97,7 +97,7 @@ def _draw(scenario: Scenario, rows: list[engine.Row]) -> Any:
             return f"{title} {_units.show(value, unit)}"
         return f"{title} {tables.text(value)} {unit}".rstrip()
 
-    figure = figures.new()
+    figure = _figures.new()
     axes = figure.subplots()
     if scenario.x is None:
         found = [rows[0][name] for name in MEASURES]

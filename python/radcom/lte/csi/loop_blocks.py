@@ -30,7 +30,7 @@ _QUEUE, _KEPT, _AVERAGED = 4096, 1024, 100
 
 
 def _checked(config: Config | None) -> Config:
-    config = _checks.instance("config", Config() if config is None else config, Config)
+    config = _checks.config(config, Config)
     if config.qam256:
         raise ValueError("qam256 must be off: the CQIs reach 64-QAM")
     return config

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ... import constellation, ofdm
-from .. import curves, figures
+from ... import _figures, constellation, ofdm
+from .. import curves
 from ..engine import Point, Row, Sweep
 from ..experiment import Comparison, Context, Experiment, Outcome
 from ..tally import Errors
@@ -65,7 +65,7 @@ def _compare(row: Row, measure: str) -> Comparison:
 
 
 def _draw(rows: list[Row]) -> Any:
-    figure = figures.new(9.5, 5)
+    figure = _figures.new(9.5, 5)
     for axes, (measure, name) in zip(figure.subplots(1, 2), _MEASURES.items(), strict=True):
         for style, method in enumerate(ofdm.METHODS):
             own = [row for row in rows if row.point["decoder"] == method]

@@ -3,8 +3,7 @@
 
 import numpy as np
 
-from .... import cpm, radar
-from ... import figures
+from .... import _figures, cpm, radar
 from ...experiment import Comparison, Context, Outcome
 from . import setting
 
@@ -24,14 +23,14 @@ def figure_4(_context: Context) -> Outcome:
     room = cpm.available_bandwidth(cpm.chirp_code("lfm", setting.CHIPS), time)
     columns = {"time": time, "frequency": frequency, "available_bandwidth": room}
 
-    figure = figures.new()
+    figure = _figures.new()
     axes = figure.subplots()
-    axes.plot(time, frequency, color=figures.COLOURS[0], label="The chirp's frequency, (8)")
-    axes.plot(time, room, color=figures.COLOURS[1], label="Room for data, (9)")
+    axes.plot(time, frequency, color=_figures.COLOURS[0], label="The chirp's frequency, (8)")
+    axes.plot(time, room, color=_figures.COLOURS[1], label="Room for data, (9)")
     for colour, name, label, config in [
-        (figures.COLOURS[2], "guarded", "Used by h = 1/4 with guards", _config("1/4")),
+        (_figures.COLOURS[2], "guarded", "Used by h = 1/4 with guards", _config("1/4")),
         (
-            figures.COLOURS[3],
+            _figures.COLOURS[3],
             "staircase",
             "Used by a staircase from h = 1/8",
             _config("1/8", "index"),
@@ -68,9 +67,9 @@ def figure_5(context: Context) -> Outcome:
         "no_guards": ("No guards", cpm.modulate(symbols, base, "1/4")),
         "guards": (f"{2 * _GUARDS} guards", cpm.modulate(guarded, base, "1/4")),
     }
-    figure, columns, outside, widths = figures.new(), {}, {}, {}
+    figure, columns, outside, widths = _figures.new(), {}, {}, {}
     axes = figure.subplots()
-    for colour, (name, (label, pulses)) in zip(figures.COLOURS, cases.items(), strict=False):
+    for colour, (name, (label, pulses)) in zip(_figures.COLOURS, cases.items(), strict=False):
         frequency, density = radar.spectrum(pulses, _FINE)
         shown = np.abs(frequency) <= 2
         columns["frequency"], columns[f"{name}_db"] = (

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .... import cpm, radar
-from ... import figures
+from .... import _figures, cpm, radar
 from ...experiment import Comparison, Context, Outcome
 from . import setting
 
@@ -30,7 +29,7 @@ def _point_response(h: str, seed: int) -> Any:
 
 
 def figure_3(context: Context) -> Outcome:
-    figure, table, shares, highest = figures.new(9, 6), [], [], []
+    figure, table, shares, highest = _figures.new(9, 6), [], [], []
     panels = figure.subplots(2, 2, sharex=True, sharey=True)
     zero = setting.PULSES // 2
     extent = (-setting.CHIPS, setting.CHIPS, *(np.array([-0.5, 0.5]) - 0.5 / setting.PULSES))
@@ -82,12 +81,12 @@ def mismatch(context: Context) -> Outcome:
             means = {name: float(np.mean([each[name] for each in found])) for name in found[0]}
             table.append({"h": h, "mismatch_loss_db": loss_db, **means, "runs": maps})
 
-    figure, comparisons = figures.new(), []
+    figure, comparisons = _figures.new(), []
     axes = figure.subplots()
     for style, h in enumerate(setting.INDICES):
         own = [line for line in table if line["h"] == h]
         x, y = ([line[name] for line in own] for name in ("snr_loss_db", "residue_db"))
-        look = {"color": figures.COLOURS[style], "marker": figures.MARKERS[style], "markersize": 4}
+        look = _figures.look(style)
         axes.plot(x, y, label=f"h = {h}", **look)
         quoted = _LOSSES_DB.index(_QUOTED_LOSS_DB)
         after = f"{y[quoted]:.1f}" if y[quoted] > _FLOOR_DB else f"below {_FLOOR_DB}"

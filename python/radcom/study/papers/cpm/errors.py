@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .... import cpm, radar
-from ... import curves, figures
+from .... import _figures, cpm, radar
+from ... import curves
 from ...engine import Point, Row, Sweep, grid
 from ...experiment import Comparison, Context, Outcome
 from ...tally import Errors
@@ -53,7 +53,7 @@ def figure_2(context: Context) -> Outcome:
     fixed = {"order": 2, "symbols": setting.CHIPS, "samples_per_chip": 8}
     rows, table = context.sweep(Sweep(_trial, points, trials, errors, 1000, fixed=fixed))
 
-    figure, needed = figures.new(), {}
+    figure, needed = _figures.new(), {}
     axes = figure.subplots()
     for style, h in enumerate(setting.INDICES):
         own = [row for row in rows if row.point["h"] == h]
@@ -127,12 +127,12 @@ def trade_off(context: Context) -> Outcome:
 
 
 def _draw_trade_off(rows: list[Row], table: list[dict[str, Any]]) -> Any:
-    figure = figures.new(9.5, 4.2)
+    figure = _figures.new(9.5, 4.2)
     rates, errors = figure.subplots(1, 2, sharex=True)
     for style, h in enumerate(setting.INDICES):
         own = [n for n, row in enumerate(rows) if row.point["h"] == h]
         x = [table[n]["residue_db"] for n in own]
-        look = {"color": figures.COLOURS[style], "marker": figures.MARKERS[style], "markersize": 4}
+        look = _figures.look(style)
         rates.plot(x, [table[n]["bit_rate"] / 1e3 for n in own], label=f"h = {h}", **look)
         curves.curve(errors, x, [rows[n][_BER] for n in own], style)
     label = "Clutter left after cancelling (dB)"

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .... import lte
+from .... import _figures, lte
 from ....lte.cell import PILOT_SYMBOLS
 from ....lte.csi import air
 from ....lte.csi.loop import Subframe
-from ... import figures
 from ...experiment import Comparison, Context, Outcome
 
 _SNRS_DB = (-0.2, 13.8, 19.5)
@@ -57,7 +56,7 @@ def figure_5(context: Context) -> Outcome:
         )
         traces.setdefault((snr_db, inr_db), []).extend(result.trace)
 
-    figure = figures.new(13, 6.5)
+    figure = _figures.new(13, 6.5)
     power, spectrum, pilots, finding, *mismatches, spare = figure.subplots(2, 4).ravel()
     spare.remove()
     strongest_hz = _draw_power(power, spectrum, traces[19.5, 12][:250])
@@ -67,7 +66,7 @@ def figure_5(context: Context) -> Outcome:
         lines = [_judge(axes, n, inr_db, traces[snr_db, inr_db]) for n, inr_db in enumerate(inrs)]
         table += [{"snr_db": snr_db, **line} for line in lines]
         found = [line["symbol_found"] for line in lines]
-        finding.plot(inrs, found, "o-", color=figures.COLOURS[style], label=f"SNR {snr_db} dB")
+        finding.plot(inrs, found, "o-", color=_figures.COLOURS[style], label=f"SNR {snr_db} dB")
         title = f"SNR {snr_db} dB. Dashed: pilots alone"
         axes.set(xlabel="True less estimated mean SINR (dB)", ylabel="CDF", title=title)
         if snr_db > 0:
@@ -111,7 +110,7 @@ def _judge(axes: Any, style: int, inr_db: int, trace: list[Subframe]) -> dict[st
         misses = np.sort([_mean_db(s.true_sinr) - _mean_db(getattr(s.measured, name)) for s in hit])
         label = f"INR {inr_db} dB" if name == "hybrid" else ""
         axes.plot(
-            misses, np.linspace(0, 1, len(hit)), dashes, color=figures.COLOURS[style], label=label
+            misses, np.linspace(0, 1, len(hit)), dashes, color=_figures.COLOURS[style], label=label
         )
         line[f"{name}_within_5_db"] = np.mean(np.abs(misses) <= 5)
     return line
@@ -119,11 +118,11 @@ def _judge(axes: Any, style: int, inr_db: int, trace: list[Subframe]) -> dict[st
 
 def _draw_power(series: Any, spectrum: Any, trace: list[Subframe]) -> float:
     power = np.array([subframe.power for subframe in trace])
-    series.plot(10 * np.log10(power[:100]), ".-", color=figures.COLOURS[0], linewidth=0.6)
+    series.plot(10 * np.log10(power[:100]), ".-", color=_figures.COLOURS[0], linewidth=0.6)
     series.set(xlabel="Subframe", ylabel="Received power (dB)", title="SNR 19.5 dB, INR 12 dB")
     hz = np.fft.rfftfreq(len(power), 1e-3)
     size = np.abs(np.fft.rfft((power - power.mean()) * np.hanning(len(power))))
-    spectrum.plot(hz, size / size.max(), color=figures.COLOURS[0])
+    spectrum.plot(hz, size / size.max(), color=_figures.COLOURS[0])
     spectrum.set(xlabel="Frequency (Hz)", ylabel="Amplitude of the power's spectrum")
     # The fading fills the lowest frequencies.
     return float(hz[np.argmax(size * (hz > 5 * air.DOPPLER_HZ))])
@@ -131,7 +130,7 @@ def _draw_power(series: Any, spectrum: Any, trace: list[Subframe]) -> float:
 
 def _draw_pilots(axes: Any, trace: list[Subframe]) -> None:
     levels = np.array([_mean_db(subframe.measured.pilot) for subframe in trace])
-    axes.plot(levels, ".-", color=figures.COLOURS[0], linewidth=0.6)
+    axes.plot(levels, ".-", color=_figures.COLOURS[0], linewidth=0.6)
     for marked, look, label in [
         ([_touches_pilots(s) for s in trace], "ko", "Pilots were hit"),
         ([s.measured.pilots_hit for s in trace], "rx", "Judged so"),

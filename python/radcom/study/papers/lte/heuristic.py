@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .... import constellation, lte
-from ... import figures
+from .... import _figures, constellation, lte
 from ...experiment import Comparison, Context, Outcome
 
 #: The radar's power, and the noise.
@@ -25,12 +24,12 @@ def _simulated(radar: float, noise: float, count: int, rng: np.random.Generator)
 
 def figure_4(context: Context) -> Outcome:
     rng, count = np.random.default_rng(context.seed), context.choose(20_000, 500_000)
-    figure = figures.new(13, 6.5)
+    figure = _figures.new(13, 6.5)
     cdf, ratio, orders, sizes, *accuracies = figure.subplots(2, 4).ravel()
     table: list[dict[str, Any]] = []
 
     def line(axes: Any, panel: str, label: str, x: Any, y: Any, style: int) -> None:
-        axes.plot(x, y, color=figures.COLOURS[style], label=label)
+        axes.plot(x, y, color=_figures.COLOURS[style], label=label)
         table.extend(
             {"panel": panel, "curve": label, "x": a, "y": b} for a, b in zip(x, y, strict=True)
         )
@@ -43,7 +42,7 @@ def figure_4(context: Context) -> Outcome:
         theory = lte.distance_cdf(distances, 16, radar, noise)
         gap = max(gap, float(np.abs(theory - shares).max()))
         line(cdf, "a", label, distances, theory, style)
-        cdf.plot(distances[::14], shares[::14], "o", color=figures.COLOURS[style], markersize=3)
+        cdf.plot(distances[::14], shares[::14], "o", color=_figures.COLOURS[style], markersize=3)
         distances = np.sqrt((radar + noise) * 10 ** (levels_db / 10))
         line(ratio, "b", label, levels_db, lte.distance_cdf(distances, 16, radar, noise), style)
         over = [lte.overestimation_probability(16, radar, noise, size) for size in range(1, 25)]

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .... import lte
+from .... import _figures, lte
 from ....lte.csi import air, loop
-from ... import figures
 from ...engine import Point, Sweep, grid
 from ...experiment import Comparison, Context, Outcome
 from ...tally import Mean
@@ -83,8 +82,8 @@ def _draw(axes: Any, inrs: np.ndarray, results: Results, name: str) -> None:
         if policy == "genie" and name != "throughput_mbps":
             continue
         runs, x = measures[name], inrs + 0.12 * (style - len(results) / 2)
-        colour = "black" if policy == "genie" else figures.COLOURS[style]
-        look = {"marker": figures.MARKERS[style], "markersize": 4, "elinewidth": 0.5}
+        colour = "black" if policy == "genie" else _figures.COLOURS[style]
+        look = {"marker": _figures.MARKERS[style], "markersize": 4, "elinewidth": 0.5}
         axes.errorbar(x, runs.mean(axis=1), _reach(runs), color=colour, label=policy, **look)
         if name == "latency_ms":
             axes.plot(x, _latency_ms(measures["bler"].mean(axis=1)), ":", color=colour)
@@ -112,10 +111,10 @@ def figure_1(context: Context) -> Outcome:
     inrs, results = _measure(context, [*_ORDINARY, "genie"])
     trace = lte.simulate("median", SNR_DB, 12, 60, seed=context.seed, trace=True).trace
     true, pilot = np.array([(_level_db(s.true_sinr), _level_db(s.measured.pilot)) for s in trace]).T
-    figure = figures.new(12, 3.8)
+    figure = _figures.new(12, 3.8)
     first, *others = figure.subplots(1, 3)
-    first.plot(true, ".-", label="True", color=figures.COLOURS[0])
-    first.plot(pilot, "x", label="From the pilots", color=figures.COLOURS[1])
+    first.plot(true, ".-", label="True", color=_figures.COLOURS[0])
+    first.plot(pilot, "x", label="From the pilots", color=_figures.COLOURS[1])
     first.set(
         xlabel="Subframe, at an INR of 12 dB", ylabel="Signal over interference and noise (dB)"
     )
@@ -153,7 +152,7 @@ def _level_db(sinr: np.ndarray) -> float:
 
 def figure_7(context: Context) -> Outcome:
     inrs, results = _measure(context, [*_ORDINARY, "outer-loop", "dual", _WEIGHTED, "genie"])
-    figure = figures.new(12, 4)
+    figure = _figures.new(12, 4)
     panels = figure.subplots(1, 3)
     for axes, name in zip(panels, _LABELS, strict=True):
         _draw(axes, inrs, results, name)

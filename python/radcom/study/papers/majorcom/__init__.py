@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Figures 4 to 13 of Huang et al., and the beam."""
 
-from ...experiment import Experiment
+from ...experiment import of_paper
 from . import codebooks, errors, rates, sensing
 
-EXPERIMENTS = [
-    Experiment(f"majorcom-{name}", "Huang et al.", summary, run)
-    for name, summary, run in [
+EXPERIMENTS = of_paper(
+    "majorcom",
+    "Huang et al.",
+    [
         ("fig-4", "The allocations of four antennas as points.", codebooks.figure_4),
         ("fig-5", "Rates on a channel of spatial decay.", rates.figure_5),
         ("fig-6", "Rates on Rayleigh channels.", rates.figure_6),
@@ -18,5 +19,5 @@ EXPERIMENTS = [
         ("fig-12", "The radar with small codebooks.", sensing.figure_12),
         ("fig-13", "The radar when every pulse sends the same word.", sensing.figure_13),
         ("beam", "Beam patterns of random and fixed allocations.", sensing.beam),
-    ]
-]
+    ],
+)

@@ -5,8 +5,8 @@ import itertools
 
 import numpy as np
 
-from .... import majorcom
-from ... import curves, figures
+from .... import _figures, majorcom
+from ... import curves
 from ...engine import Point, Sweep, grid
 from ...experiment import Comparison, Context, Outcome
 from ...tally import Errors
@@ -21,11 +21,11 @@ def figure_4(_context: Context) -> Outcome:
     points, matrix = majorcom.embed(patterns), majorcom.distances(patterns)
     # All singular values are equal, so any rotation is as good. This is the paper's.
     points = (points @ points[[1, 0, 2]].T / 2**0.5).round(12) + 0.0
-    figure = figures.new(5.6, 5)
+    figure = _figures.new(5.6, 5)
     axes = figure.add_subplot(projection="3d")
     for edge in np.argwhere(np.triu(matrix) == 4):
         axes.plot(*points[edge].T, color="0.75", linewidth=1)
-    axes.plot(*points.T, "o", color=figures.COLOURS[0])
+    axes.plot(*points.T, "o", color=_figures.COLOURS[0])
     names = ["".join(map(str, pattern)) for pattern in patterns]
     for name, point in zip(names, points, strict=True):
         axes.text(*point, f"  {name}")
@@ -63,9 +63,11 @@ def figure_10(context: Context) -> Outcome:
     few, many = after(setting.RECEIVERS), after(64)
     means = [few[before == distance].mean() for distance in np.unique(before)]
     low, high = (np.corrcoef(before, each)[0, 1] for each in (few, many))
-    figure = figures.new()
+    figure = _figures.new()
     axes = figure.subplots()
-    axes.plot(before, few, "o", mfc="none", color=figures.COLOURS[5], label="A pair of allocations")
+    axes.plot(
+        before, few, "o", mfc="none", color=_figures.COLOURS[5], label="A pair of allocations"
+    )
     setting.lines(
         axes, np.unique(before), {"Mean": means}, xlabel="Dist (32)", ylabel="H-Dist (31)"
     )
@@ -96,7 +98,7 @@ def figure_11(context: Context) -> Outcome:
     points = grid(design=_DESIGNS, size=_SIZES, snr_db=range(-26, -10, 3))
     trials, errors = context.choose((40_000, 200), (2_000_000, 1000))
     rows, table = context.sweep(Sweep(_trial, points, trials, errors, 10_000))
-    figure, claims = figures.new(), []
+    figure, claims = _figures.new(), []
     axes = figure.subplots()
     for design, dashes in zip(_DESIGNS, ("-", "--"), strict=True):
         needed, least = [], []

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .... import majorcom
-from ... import curves, figures
+from .... import _figures, majorcom
+from ... import curves
 from ...engine import Point, Row, Sweep, grid
 from ...experiment import Comparison, Context, Outcome
 from ...tally import Errors, Mean
@@ -34,7 +34,7 @@ def figure_7(context: Context) -> Outcome:
     points = grid(samples=[8, 16], active=_ACTIVE, snr_db=levels)
     rows, table = context.sweep(Sweep(_hits, points, trials, batch=500))
     rates = np.array([[row[s].value for s in _STARTS] for row in rows]).reshape(2, 3, -1, 2)
-    figure = figures.new(9.5, 4.2)
+    figure = _figures.new(9.5, 4.2)
     for axes, samples, own in zip(figure.subplots(1, 2), (8, 16), rates, strict=True):
         drawn = {
             f"{start}, K = {active}": own[k, :, s]
@@ -76,7 +76,7 @@ def _decoding(point: Point, rng: np.random.Generator, count: int) -> dict[str, E
 
 
 def _draw(rows: list[Row], x: str, label: str) -> Any:
-    figure = figures.new()
+    figure = _figures.new()
     axes = figure.subplots()
     curves.draw(axes, rows, x, BER, lambda _name, method: method)
     axes.set(xlabel=label, ylabel="Bit error rate")

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .... import majorcom
+from .... import _figures, majorcom
 from ....radar.scene import SPEED_OF_LIGHT
-from ... import figures
 from ...experiment import Comparison, Context, Outcome
 from . import setting
 
@@ -40,7 +39,7 @@ def _ahead(rates: dict[str, Any], ours: str, rival: str, paper: str) -> Comparis
 
 
 def _outcome(rates: dict[str, Any], claims: list[Comparison], method: str) -> Outcome:
-    figure = figures.new()
+    figure = _figures.new()
     labels = {"xlabel": setting.SNR_LABEL, "ylabel": "Bits a pulse", "ylim": (0, 14)}
     setting.lines(figure.subplots(), _SNR_DB, rates, **labels)
     table = [

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .... import majorcom
-from ... import figures
+from .... import _figures, majorcom
 from ...engine import Point, Row, Sweep, grid
 from ...experiment import Comparison, Context, Outcome
 from ...tally import Mean
@@ -63,7 +62,7 @@ def figure_12(context: Context) -> Outcome:
     errors = {
         f"{size} allocations": _curve(rows, "angle_error_deg2", size=size) ** 0.5 for size in sizes
     }
-    figure = figures.new(9.5, 4.2)
+    figure = _figures.new(9.5, 4.2)
     left, right = figure.subplots(1, 2)
     setting.lines(left, _LEVELS, hits, xlabel=_LABEL, ylabel="Range-Doppler hit rate")
     setting.lines(
@@ -99,7 +98,7 @@ def figure_13(context: Context) -> Outcome:
         for what, measure in [("Range and Doppler", "hit_rate"), ("Doppler", "doppler_hit_rate")]
         for words, same in [("random words", False), ("one word", True)]
     }
-    figure = figures.new()
+    figure = _figures.new()
     setting.lines(figure.subplots(), _LEVELS, drawn, xlabel=_LABEL, ylabel="Hit rate")
     both, both_same, speed, speed_same = (curve[-1] for curve in drawn.values())
     return Outcome(
@@ -132,7 +131,7 @@ def beam(context: Context) -> Outcome:
     }
     powers = {n: majorcom.beam_pattern(w, _RADAR, angles).mean(axis=0) for n, w in cases.items()}
     levels = {name: 10 * np.log10(power / power.max() + 1e-9) for name, power in powers.items()}
-    figure = figures.new()
+    figure = _figures.new()
     labels = {"xlabel": "Angle (°)", "ylabel": "Power over the peak (dB)", "ylim": (-25, 1)}
     setting.lines(figure.subplots(), angles, levels, **labels)
     random, _, regular = (level[abs(angles) > 15].max() for level in levels.values())

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .... import majorcom
-from ... import figures
+from .... import _figures, majorcom
 from ...engine import Row
 from ...tally import Errors
 
@@ -62,8 +61,8 @@ def needed_db(rows: Sequence[Row], rate: float) -> float:
 
 def lines(axes: Any, x: Any, curves: Mapping[str, Any], **labels: Any) -> None:
     for style, (label, y) in enumerate(curves.items()):
-        marker = figures.MARKERS[style] if len(x) < 50 else None
-        axes.plot(x, y, color=figures.COLOURS[style], marker=marker, markersize=4, label=label)
+        marker = _figures.MARKERS[style] if len(x) < 50 else None
+        axes.plot(x, y, color=_figures.COLOURS[style], marker=marker, markersize=4, label=label)
     axes.set(**labels)
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small")

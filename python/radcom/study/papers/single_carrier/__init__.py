@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Section II of Nartasilpa et al.: Tables I to V and Figs. 1 to 3."""
 
-from ...experiment import Experiment
+from ...experiment import of_paper
 from . import decoders, designs
 
-EXPERIMENTS = [
-    Experiment(f"single-carrier-{item}", "Nartasilpa et al.", summary, run)
-    for item, summary, run in [
+EXPERIMENTS = of_paper(
+    "single-carrier",
+    "Nartasilpa et al.",
+    [
         ("table-1", "Decision regions of 8-PSK.", decoders.table_1),
         ("table-2", "The largest constellations under a weak radar.", designs.table_2),
         ("table-3", "The largest constellations under a strong radar.", designs.table_3),
@@ -15,5 +16,5 @@ EXPERIMENTS = [
         ("fig-1", "The three decoders against the radar's power.", decoders.figure_1),
         ("fig-2", "Designed and usual constellations of 16 points.", designs.figure_2),
         ("fig-3", "PAM against the signal's and the radar's power.", decoders.figure_3),
-    ]
-]
+    ],
+)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from .... import constellation, single_carrier
+from .... import _figures, constellation, single_carrier
 from ....single_carrier import theory
-from ... import curves, figures
+from ... import curves
 from ...engine import Row
 from ...experiment import Comparison, Context, Outcome
 from .model import FAMILIES, setting, simulate
@@ -18,7 +18,7 @@ from .model import FAMILIES, setting, simulate
 def table_1(context: Context) -> Outcome:
     points, snr_db = constellation.psk(8), 10
     regimes = {"No radar": -math.inf, "I = 2.5 dB": 2.5, "I = 10 dB": 10, "I = 15 dB": 15}
-    figure, table = figures.new(11, 5.8), []
+    figure, table = _figures.new(11, 5.8), []
     for column, (title, inr_db) in zip(figure.subplots(2, 4).T, regimes.items(), strict=True):
         for axes, method in zip(column, ("ml", "ic"), strict=True):
             single_carrier.plot_regions(axes, points, snr_db, inr_db, method)
@@ -54,7 +54,7 @@ def figure_1(context: Context) -> Outcome:
     symbols = context.choose(50_000, 1_000_000)
     rows, table = simulate(context, settings, symbols)
 
-    figure, claims = figures.new(11, 7), []
+    figure, claims = _figures.new(11, 7), []
     for (top, axes), (name, points) in zip(figure.subplots(2, 3).T, shapes.items(), strict=True):
         own = [row for row in rows if row.point["constellation"] == name]
         single_carrier.plot_regions(top, points, snr_db, 15)
@@ -88,7 +88,7 @@ def _claims_of_figure_1(name: str, points: Any, rows: list[Row], limit: float) -
 
 
 def figure_3(context: Context) -> Outcome:
-    figure = figures.new(11, 4.4)
+    figure = _figures.new(11, 4.4)
     left, right = figure.subplots(1, 2)
     levels = np.linspace(0, 30, context.choose(31, 61))
     rates = np.array(
@@ -108,7 +108,9 @@ def figure_3(context: Context) -> Outcome:
     claims = [Comparison.within("2-PAM, S = 20 dB: I in dB with most errors", 20, ridge, 2)]
 
     snrs = np.arange(0, 71.0)
-    for colour, (size, needed) in zip(figures.COLOURS, {2: 45, 4: 55, 8: 63}.items(), strict=False):
+    for colour, (size, needed) in zip(
+        _figures.COLOURS, {2: 45, 4: 55, 8: 63}.items(), strict=False
+    ):
         for inr_db, dashes, words in ((-math.inf, "--", "no radar"), (math.inf, "-", "I → ∞")):
             curve = [theory.pam_error_rate(size, s, min(inr_db, 140)) for s in snrs]
             right.semilogy(snrs, curve, dashes, color=colour, label=f"{size}-PAM, {words}")

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .... import single_carrier
+from .... import _figures, single_carrier
 from ....single_carrier import theory
-from ... import curves, figures
+from ... import curves
 from ...experiment import Comparison, Context, Outcome
 from .model import FAMILIES, setting, simulate
 
@@ -29,7 +29,7 @@ _BY_INTEGRATION = "Error rates are the ML decoder's, by integration."
 
 def _gallery(designs: Mapping[Any, Any], columns: int) -> tuple[list[Any], Any]:
     """The lines of CSV and the figure, for designs by S, I and a title. None leaves a gap."""
-    figure, table = figures.new(3.1 * columns, 3.5 * len(designs) / columns), []
+    figure, table = _figures.new(3.1 * columns, 3.5 * len(designs) / columns), []
     panels = figure.subplots(len(designs) // columns, columns).flat
     for axes, ((snr_db, inr_db, title), points) in zip(panels, designs.items(), strict=True):
         axes.set_title(f"S = {snr_db:g} dB, I = {inr_db:g} dB\n{title}", fontsize="medium")
@@ -37,7 +37,7 @@ def _gallery(designs: Mapping[Any, Any], columns: int) -> tuple[list[Any], Any]:
             axes.text(0.5, 0.5, "Not even 2 points", ha="center")
             axes.set_axis_off()
             continue
-        figures.points(axes, points)
+        _figures.points(axes, points)
         rate = theory.error_rate(points, snr_db, inr_db)
         about = {"snr_db": snr_db, "inr_db": inr_db, "size": len(points), "error_rate": rate}
         table += [
@@ -160,7 +160,7 @@ def figure_2(context: Context) -> Outcome:
     rows, table = simulate(context, settings, symbols)
     found = {(row.point["constellation"], row.point["inr_db"]): row["ml"] for row in rows}
 
-    figure = figures.new(11, 4.4)
+    figure = _figures.new(11, 4.4)
     whole, strong = figure.subplots(1, 2)
     for style, name in enumerate(shapes):
         for axes, shown in ((whole, inrs), (strong, inrs[6:])):

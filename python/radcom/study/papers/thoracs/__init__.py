@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The figures of Ravenscroft et al., with simulations in place of their measurements."""
 
-from ...experiment import Experiment
+from ...experiment import of_paper
 from . import design, link, sensing
 
-EXPERIMENTS = [
-    Experiment(f"thoracs-{name}", "Ravenscroft et al.", summary, run)
-    for name, summary, run in [
+EXPERIMENTS = of_paper(
+    "thoracs",
+    "Ravenscroft et al.",
+    [
         ("fig-1-2", "What the design does to 50 and to 150 subcarriers.", design.figures_1_and_2),
         ("fig-3", "A simulated range-Doppler map of cars.", sensing.figure_3),
         ("fig-4-6", "Constellations after a simulated cable, and bit rates.", link.figures_4_to_6),
@@ -14,5 +15,5 @@ EXPERIMENTS = [
         ("gain", "Gain and sidelobes as pulses add.", sensing.gain),
         ("share", "What a lower share of the energy does at N = 150.", design.share),
         ("tracking", "Both receivers against phase noise.", link.tracking),
-    ]
-]
+    ],
+)

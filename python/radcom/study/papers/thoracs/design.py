@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .... import thoracs
-from ... import figures
+from .... import _figures, thoracs
 from ...experiment import Comparison, Context, Outcome
 from . import setting
 
@@ -45,7 +44,7 @@ def _sidelobes(line: dict[str, Any]) -> str:
 
 
 def figures_1_and_2(context: Context) -> Outcome:
-    figure, table, comparisons = figures.new(7, 7), [], []
+    figure, table, comparisons = _figures.new(7, 7), [], []
     pulses = context.choose(setting.PULSES, 10 * setting.PULSES)
     cases = list(product(("paper", "fast"), _PAPER_EVM))
     for axes, (method, count) in zip(figure.subplots(2, 2).flat, context.each(cases), strict=True):
@@ -74,7 +73,7 @@ def share(context: Context) -> Outcome:
     pulses = context.choose(100, 2 * setting.PULSES)
     table = [_measure(context.seed, pulses, 150, "fast", s)[1] for s in context.each(_SHARES)]
     paper = _measure(context.seed, pulses, 150, "paper")[1]
-    figure = figures.new(9, 6)
+    figure = _figures.new(9, 6)
     panels = {
         "evm_percent": "EVM of the design (%)",
         "subcarrier_gain_db": "Subcarrier gain (dB)",
@@ -84,7 +83,7 @@ def share(context: Context) -> Outcome:
     for axes, (name, label) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
         for style, lines in enumerate((table, [paper])):
             x, y = ([line[key] for line in lines] for key in ("share", name))
-            look = {"color": figures.COLOURS[style], "marker": figures.MARKERS[style]}
+            look = _figures.look(style)
             axes.plot(x, y, label=lines[0]["method"], **look)
         axes.set(xlabel="The subcarriers' share of the energy", ylabel=label)
         axes.grid(alpha=0.3)

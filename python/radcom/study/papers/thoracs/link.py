@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .... import channel, constellation, thoracs
+from .... import _figures, channel, constellation, thoracs
 from ....thoracs.equaliser import Equaliser
 from ....thoracs.frames import Layout
-from ... import figures
 from ...experiment import Comparison, Context, Outcome
 from . import setting
 
@@ -94,7 +93,7 @@ def with_phase_noise(samples: Any, dbc_hz: float, sample_rate: float, seed: int)
 
 
 def figures_4_to_6(context: Context) -> Outcome:
-    figure, table, comparisons = figures.new(10, 3.8), [], []
+    figure, table, comparisons = _figures.new(10, 3.8), [], []
     frames = context.choose(1, 10)
     for axes, name in zip(figure.subplots(1, 3), context.each(list(_PAPER)), strict=True):
         trial, (rate, theirs, _) = (
@@ -123,7 +122,7 @@ def figures_4_to_6(context: Context) -> Outcome:
 
 
 def figures_8_to_10(context: Context) -> Outcome:
-    figure, table, comparisons = figures.new(10, 7.2), [], []
+    figure, table, comparisons = _figures.new(10, 7.2), [], []
     frames, seed = context.choose(2, 20), context.seed
     for column, name in zip(figure.subplots(2, 3).T, context.each(list(_PAPER)), strict=True):
         trial = Trial.make(setting.config(name), frames, seed)
@@ -177,11 +176,11 @@ def tracking(context: Context) -> Outcome:
             Comparison(f"EVM over the genie's at {dbc_hz} dBc/Hz", "not given", ours)
         )
 
-    figure = figures.new()
+    figure = _figures.new()
     axes = figure.subplots()
     for style, key in enumerate((*thoracs.DECODERS, "genie")):
         evms = [line["evm_percent"] for line in table if line["receiver"] == key]
-        look = {"color": figures.COLOURS[style], "marker": figures.MARKERS[style]}
+        look = _figures.look(style)
         axes.semilogy(_NOISES_DBC, evms, label=key, **look)
     axes.set(xlabel="Phase noise at 10 kHz (dBc/Hz)", ylabel="EVM (%)", title="Simulated open air")
     axes.grid(True, "both", alpha=0.3)

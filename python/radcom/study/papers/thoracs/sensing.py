@@ -3,9 +3,8 @@
 
 import numpy as np
 
-from .... import radar, thoracs
+from .... import _figures, radar, thoracs
 from ...._checks import ComplexArray
-from ... import figures
 from ...experiment import Comparison, Context, Outcome
 from . import setting
 
@@ -36,7 +35,7 @@ def figure_3(context: Context) -> Outcome:
     rows = np.abs(image.speed_mps) <= _SHOWN_MPS
     columns = (image.range_m >= _SHOWN_M[0]) & (image.range_m <= _SHOWN_M[1])
     levels = 10 * np.log10(image.power[rows][:, columns] + 1e-30)
-    figure = figures.new(7, 4.6)
+    figure = _figures.new(7, 4.6)
     axes = figure.subplots()
     look = {"vmin": 0, "vmax": 30, "rasterized": True}
     mesh = axes.pcolormesh(image.range_m[columns], image.speed_mps[rows], levels, **look)
@@ -85,13 +84,13 @@ def gain(context: Context) -> Outcome:
             }
         )
 
-    figure = figures.new(10, 4)
+    figure = _figures.new(10, 4)
     left, right = figure.subplots(1, 2)
     left.semilogx(_COUNTS, [line["gain_in_band_db"] for line in table], "o", label="Measured")
     left.semilogx(_COUNTS, 10 * np.log10(setting.BAND * np.array(_COUNTS)), label="Pulses × BT")
     left.set(xlabel="Pulses", ylabel="Gain over the SNR in B (dB)")
     delays_us = np.arange(setting.SAMPLES) / setting.RATE * 1e6
-    for count, colour in zip((1, 30, 1000), figures.COLOURS, strict=False):
+    for count, colour in zip((1, 30, 1000), _figures.COLOURS, strict=False):
         level = 20 * np.log10(np.abs(responses[:count].mean(axis=0)))
         right.plot(delays_us, level, color=colour, linewidth=0.7, label=f"Sum of {count:,}")
     right.set(xlabel="Delay (µs)", ylabel="Response (dB)", ylim=(-90, 3))

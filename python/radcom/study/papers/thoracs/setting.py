@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .... import constellation, radar, thoracs
+from .... import _figures, constellation, radar, thoracs
 from ...._checks import ComplexArray
-from ... import figures
 
 #: 3 µs and 66.7 MHz, 25,000 times a second.
 BAND, OVERSAMPLING, SAMPLES, PRI = 200, 3, 600, 8000
@@ -54,7 +53,7 @@ def radar_figures(pulses: ComplexArray) -> dict[str, float]:
 
 
 def scatter(axes: Any, points: Any, title: str) -> None:
-    look = {"color": figures.COLOURS[0], "markersize": 1, "rasterized": True}
+    look = {"color": _figures.COLOURS[0], "markersize": 1, "rasterized": True}
     axes.plot(points.real.ravel(), points.imag.ravel(), ".", **look)
     axes.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect="equal")
     axes.set(xlabel="In-phase", ylabel="Quadrature")

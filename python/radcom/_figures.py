@@ -4,7 +4,7 @@
 from pathlib import Path
 from typing import Any
 
-from .._files import FilePath, check_output, replacing
+from ._files import FilePath, check_output, replacing
 
 #: Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -17,6 +17,12 @@ def new(width: float = 6.4, height: float = 4.2) -> Any:
     from matplotlib.figure import Figure  # Slow to import.
 
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def look(style: int) -> dict[str, Any]:
+    """The colour and the marker of a figure's curve number ``style``."""
+    colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]
+    return {"color": colour, "marker": marker, "markersize": 4}
 
 
 def points(axes: Any, constellation: Any) -> None:

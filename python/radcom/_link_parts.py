@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the schemes' frames and blocks have in common."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from . import _checks
+from ._native.streams import StreamProcessor
+
+
+@dataclass(frozen=True, eq=False)
+class BaseFrame:
+    """The fields that every scheme's ``Frame`` starts with."""
+
+    payload: bytes = field(repr=False)
+    counter: int
+    start: float
+    frequency_offset_hz: float
+    snr_db: float
+
+
+class Transmitting:
+    """The controls of a transmitter block."""
+
+    _set_amplitude: Callable[[float], None]
+    _dropped: Callable[[], int]
+
+    def set_amplitude(self, amplitude: float) -> None:
+        """The RMS amplitude while the signal is on, from the next frame on."""
+        self._set_amplitude(_checks.number("amplitude", amplitude, 0, 1e15))
+
+    @property
+    def dropped(self) -> int:
+        """Packets that were malformed, too long, or came as PDUs while 4096 were waiting."""
+        return self._dropped()
+
+
+class FrameReceiver(StreamProcessor):
+    """A block around a function from pieces of streams to frames.
+
+    The port ``packets`` gives their payloads, and each of ``ports`` the array that it names.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        push: Callable[..., Iterable[BaseFrame]],
+        sample_rate: float,
+        ports: Mapping[str, str],
+        inputs: int = 1,
+    ) -> None:
+        process = partial(_pdus, push, ports)
+        super().__init__(name, process, sample_rate, inputs, ports=["packets", *ports])
+
+
+def packet_pdu(frame: BaseFrame) -> tuple[str, int, dict[str, Any], Any]:
+    """For a `StreamProcessor`. The metadata are the frame's numbers."""
+    numbers = {k: v for k, v in vars(frame).items() if not isinstance(v, bytes | np.ndarray)}
+    return "packets", round(frame.start), numbers, frame.payload
+
+
+def _pdus(
+    push: Callable[..., Iterable[BaseFrame]], ports: Mapping[str, str], *arguments: Any
+) -> list[Any]:
+    pdus = []
+    for frame in push(*arguments):
+        pdus.append(packet := packet_pdu(frame))
+        pdus += [(port, *packet[1:3], vars(frame)[name].ravel()) for port, name in ports.items()]
+    return pdus
