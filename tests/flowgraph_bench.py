@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each scheme's whole receiving flowgraph, on a recording of its default link."""
 
-import resource
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
-from gnuradio import blocks, gr
+from gnuradio import blocks, gr, radcom
 from gnuradio.radcom import channel
 from gnuradio.radcom._registry import SCHEMES
 from gnuradio.radcom._scheme import join
@@ -61,4 +61,20 @@ def receive(name, config, folder, samples):
     flowgraph.run()
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
     assert sink.delivered
-    return Cost(samples, wall, cpu, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    return Cost(samples, wall, cpu, _peak_mb())
+
+
+def receive_array(name, config, folder, samples):
+    """The scheme's ``receive`` on the recording's start. The memory is the process's peak."""
+    rows = [np.fromfile(path, np.complex64, samples) for path in sorted(folder.glob("*.cf32"))]
+    heard, package = np.squeeze(rows), getattr(radcom, name.replace("-", "_"))
+    package.receive(heard[..., :100_000], config)  # Imports and plans.
+    wall, cpu = time.perf_counter(), time.process_time()
+    assert package.receive(heard, config)
+    return Cost(samples, time.perf_counter() - wall, time.process_time() - cpu, _peak_mb())
+
+
+def _peak_mb():
+    """Unlike getrusage's, this is not handed down from the parent process."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024

@@ -21,6 +21,8 @@ constexpr float due_share = 0.3f, fading = 0.995f;
 constexpr float steady_gain = 1.03f;
 constexpr int rest = 24;
 
+int example_length(int duration) { return padded(duration + 2 * spread + 1) + 2 * slack; }
+
 template <class Examples, class Measure>
 float median_of(const Examples& examples, Measure measure)
 {
@@ -40,7 +42,7 @@ pulse_family::pulse_family(const sample_history& raw, const burst& founder)
     d_duration = support.size();
     d_width = founder.core.size();
     d_middle = int(founder.middle() - support.begin);
-    d_length = padded(d_duration + 2 * spread + 1) + 2 * slack;
+    d_length = example_length(d_duration);
     d_capacity = std::clamp((1 << 17) / d_length, 48, 128);
     d_values.oversampling = shape_solver::oversampling;
     keep(raw, founder, {support.begin, 0, std::sqrt(founder.power)});
@@ -231,7 +233,55 @@ std::optional<float> pulse_family::learn(int64_t now)
         d_rest_until = now + int64_t(rest) * d_capacity * d_length;
     else if (int(d_examples.size()) == d_capacity && d_repeats)
         d_examples.erase(d_examples.begin(), d_examples.begin() + d_capacity / 2), d_known /= 2;
+    follow_tails();
     return gain;
+}
+
+// A shape that has not died away at an end is cut short. It must stay clear of the next pulse.
+void pulse_family::follow_tails()
+{
+    constexpr int edge = 8 * shape_solver::oversampling;
+    if (!d_repeats || d_examples.size() < mature_examples / 2)
+        return;
+    int64_t room = INT32_MAX;
+    for (size_t n = 1; n < d_examples.size(); ++n)
+        room = std::min(room, std::abs(d_examples[n].first - d_examples[n - 1].first) - d_duration -
+                                  spread);
+
+    // In units of one sample's noise, for a usual pulse.
+    const float unit =
+        median_of(d_examples, &example::evidence) / d_untrimmed->energy() / d_values.oversampling;
+    const gr_complex* ends[] = {d_values.samples.data(),
+                                &d_values.samples[d_values.samples.size() - edge]};
+    int added[2] = {0, 0};
+    for (const int end : {1, 0}) {
+        if (unit * inner(ends[end], ends[end], edge).real() > 0.3f + 16.f / d_examples.size())
+            added[end] = int(std::clamp<int64_t>(
+                room, 0, std::min(spread + d_duration / 4, max_growth - d_grown[end])));
+        room -= added[end], d_grown[end] += added[end];
+    }
+    if (added[0] + added[1] > 0)
+        grow(added[0], added[1]);
+}
+
+// The examples so far have nothing to say of the new samples.
+void pulse_family::grow(int front, int back)
+{
+    d_duration += front + back;
+    d_length = example_length(d_duration);
+    d_middle += front, d_trimmed += front;
+    const auto pad = [](auto& values, int before, int size) {
+        values.insert(values.begin(), before, 0);
+        values.resize(size);
+    };
+    pad(d_values.samples, d_values.oversampling * front, d_values.oversampling * d_duration);
+    d_untrimmed.emplace(d_values, 0);
+    for (example& each : d_examples) {
+        pad(each.samples, front, d_length);
+        pad(each.weights, front, d_length);
+        each.first -= front, each.pulse.sample -= front;
+    }
+    d_rest_until = 0;
 }
 
 // A geometric mean, which one bad pulse does not sway.

@@ -31,8 +31,10 @@ public:
     //! away, and their weights with one over the noise power.
     using data_remover = std::function<void(sample_range, gr_complex* samples, float* weights)>;
 
+    //! Where its tails call for it, a shape grows by up to this many samples at each end.
+    static constexpr int max_growth = 192;
     //! How far beyond a burst's extent the stream is read, and its shape may lie.
-    static constexpr int reach(int max_width) { return 3 * max_width / 4 + 200; }
+    static constexpr int reach(int max_width) { return 3 * max_width / 4 + 200 + max_growth; }
 
     pulse_family(const sample_history& raw, const burst& founder);
 
@@ -66,12 +68,15 @@ private:
     void fit(example& each);
     void solve();
     void publish();
+    void follow_tails();
+    void grow(int front, int back);
     float misfit_of_the_newest() const;
 
     int d_duration;           //!< Of the untrimmed shape, in samples.
     int d_width;              //!< Of the founder's core.
     int d_middle;             //!< Where that core's middle lies in the untrimmed shape.
     int d_length, d_capacity; //!< Samples in an example, and how many examples are kept.
+    int d_grown[2] = {0, 0};
     std::deque<example> d_examples;
     pulse_shape d_values;
     std::optional<pulse_template> d_untrimmed;

@@ -66,7 +66,7 @@ void frame_decoder::train()
             if (d_eraser.fill(symbol))
                 continue;
             d_remover.refine(symbol, true);
-            if (round < 2 && !d_remover.certain_in(symbol))
+            if (round < 2 && worth_hunting(symbol))
                 d_remover.hunt(symbol);
             if (round == 1 && d_eraser.wary() && d_eraser.try_erasing(symbol))
                 rounds = 2 * training_rounds;
@@ -83,6 +83,13 @@ bool frame_decoder::fits(const equalised_symbol& symbol, float deviations) const
     return symbol.misfit < count + deviations * std::sqrt(count);
 }
 
+// Beside a strong pulse that is long or tends to clip, a poor fit is the fault of its shape.
+bool frame_decoder::worth_hunting(int symbol) const
+{
+    return !d_remover.certain_in(symbol) ||
+           (!d_eraser.wary() && 2 * d_remover.shape()->core().size() <= d_format.subcarriers());
+}
+
 // Removes a symbol's pulses, and decides it.
 const equalised_symbol& frame_decoder::clean(int symbol)
 {
@@ -90,9 +97,8 @@ const equalised_symbol& frame_decoder::clean(int symbol)
         return d_grid.decide(symbol);
     d_remover.refine(symbol, false);
     const equalised_symbol* seen = &d_grid.decide(symbol);
-    // Beside a strong pulse, a poor fit is the fault of its shape and not of a second pulse.
     for (int hunts = 0; hunts < max_hunts && d_remover.shape() && !fits(*seen, first_look) &&
-                        !d_remover.certain_in(symbol);
+                        worth_hunting(symbol);
          ++hunts) {
         const bool found = d_remover.hunt(symbol);
         seen = &d_grid.decide(symbol);

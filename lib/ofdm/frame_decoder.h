@@ -58,6 +58,7 @@ public:
 private:
     void train();
     bool fits(const equalised_symbol& symbol, float deviations) const;
+    bool worth_hunting(int symbol) const;
     void add_soft_bits(const equalised_symbol& seen, int symbol, std::vector<float>& soft) const;
     const equalised_symbol& clean(int symbol);
     const equalised_symbol& baseline(const sample_history& raw, int symbol, bool blank);

@@ -54,6 +54,12 @@ def test_learns_a_pulse_that_droops_rings_and_echoes():
     assert np.abs(found[:, None] - starts).min(axis=1).max() < 1
 
 
+def test_learns_a_tail_that_lasts_far_below_the_signal():
+    link = trial(40, 22)
+    add_pulses(link, lambda _: lambda t: np.exp((0.7j - 1 / 8) * t), 80)
+    assert link.intact(link.receive(None))[-25:] == list(range(15, 40))
+
+
 def test_follows_a_pulse_that_changes_slowly_and_one_that_changes_at_once():
     def shape_of(n):
         return lambda t: np.exp(1j * (2e-5 * n + (n > 550)) * t)

@@ -21,9 +21,9 @@ CHIRP = radar.Pulse("lfm", 60, 0.5)
 )
 def test_a_pulse_leaves_about_two_samples_of_the_links_energy(pulse, radar_db):
     """Its gain and delay take 1.5, and the shape's error 1.16 times the width over 128 pulses."""
-    link = noise(np.random.default_rng(0), 200_000) + 0.4
+    link = noise(np.random.default_rng(0), 300_000) + 0.4
     cleaned = radar.cancel(with_radar(link, 1, pulse, 500.37, 10 ** (radar_db / 10)))
-    assert power((cleaned - link)[100_000:-200]) * 500.37 == pytest.approx(2, abs=0.7)
+    assert power((cleaned - link)[150_000:-200]) * 500.37 == pytest.approx(2, abs=0.7)
 
 
 def test_two_radars_and_a_chirp_with_deep_fades():
