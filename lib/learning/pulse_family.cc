@@ -13,6 +13,8 @@ namespace
 constexpr int spread = pulse_renderer::spread;
 //! An example has this many spare samples at each end, for its pulse to move into.
 constexpr int slack = 4;
+//! Samples count this far beyond the shape. The filter's further tails might hold the next pulse.
+constexpr int overhang = 12, skipped = slack + spread - overhang;
 constexpr int least_examples = 3, mature_examples = 16;
 constexpr int max_rounds = 4;
 //! New evidence of this share of the old makes learning due.
@@ -111,8 +113,7 @@ void pulse_family::keep(const sample_history& raw, const burst& found, const pul
     example added{pulse.first() - slack, std::vector<gr_complex>(d_length),
                   std::vector<float>(d_length), pulse, found.link_power};
     recentre(raw.at(added.first), found.dc, 1, d_length, added.samples.data());
-    // The far tails tell little, and might hold the next pulse.
-    std::fill_n(&added.weights[slack + spread - 2], d_duration + 4, 1 / found.background);
+    std::fill_n(&added.weights[skipped], d_duration + 2 * overhang, 1 / found.background);
     d_examples.push_back(std::move(added));
     if (int(d_examples.size()) > d_capacity)
         d_examples.pop_front();
@@ -123,9 +124,9 @@ void pulse_family::remove_data(sample_range where, const data_remover& remover)
     for (example& each : d_examples) {
         if (!each.where().overlaps(where))
             continue;
-        const int skipped = slack + spread - 2;
         const int64_t first = each.first + skipped;
-        remover({first, first + d_duration + 4}, &each.samples[skipped], &each.weights[skipped]);
+        remover({first, first + d_duration + 2 * overhang}, &each.samples[skipped],
+                &each.weights[skipped]);
         fit(each);
     }
 }
@@ -166,7 +167,7 @@ void pulse_family::fit(example& each)
         each.misfit = each.leftover = 0;
         for (int n = 0; n < length; ++n) {
             const float error = power(samples[n] - each.pulse.gain * d_model[n]);
-            each.misfit += weights[n] * error / (d_duration + 4);
+            each.misfit += weights[n] * error / (d_duration + 2 * overhang);
             each.leftover += n >= core.begin && n < core.end ? error : 0;
         }
         each.leftover /= core.size() * each.link_power;
@@ -240,22 +241,21 @@ std::optional<float> pulse_family::learn(int64_t now)
 // A shape that has not died away at an end is cut short. It must stay clear of the next pulse.
 void pulse_family::follow_tails()
 {
-    constexpr int edge = 8 * shape_solver::oversampling;
+    constexpr int edge = 8;
     if (!d_repeats || d_examples.size() < mature_examples / 2)
         return;
     int64_t room = INT32_MAX;
     for (size_t n = 1; n < d_examples.size(); ++n)
         room = std::min(room, std::abs(d_examples[n].first - d_examples[n - 1].first) - d_duration -
-                                  spread);
+                                  2 * overhang);
 
     // In units of one sample's noise, for a usual pulse.
-    const float unit =
-        median_of(d_examples, &example::evidence) / d_untrimmed->energy() / d_values.oversampling;
-    const gr_complex* ends[] = {d_values.samples.data(),
-                                &d_values.samples[d_values.samples.size() - edge]};
+    const float unit = median_of(d_examples, &example::evidence) / d_untrimmed->energy();
+    const pulse_template::span felt = d_untrimmed->reach((0.3f + 16.f / d_examples.size()) / unit);
+    const bool cut_short[] = {felt.begin<spread + edge, felt.end> spread + d_duration - edge};
     int added[2] = {0, 0};
     for (const int end : {1, 0}) {
-        if (unit * inner(ends[end], ends[end], edge).real() > 0.3f + 16.f / d_examples.size())
+        if (cut_short[end])
             added[end] = int(std::clamp<int64_t>(
                 room, 0, std::min(spread + d_duration / 4, max_growth - d_grown[end])));
         room -= added[end], d_grown[end] += added[end];
