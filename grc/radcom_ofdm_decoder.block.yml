@@ -53,7 +53,7 @@ outputs:
 - domain: stream
   dtype: int
   vlen: ${ subcarriers * symbols }
-- label: llr
+- label: soft_bits
   domain: stream
   dtype: float
   vlen: ${ subcarriers * symbols * max(len(points).bit_length() - 1, 1) }

@@ -34,7 +34,7 @@ inputs:
 outputs:
 - domain: stream
   dtype: int
-- label: llr
+- label: soft_bits
   domain: stream
   dtype: float
   vlen: ${ max(len(points).bit_length() - 1, 1) }

@@ -83,7 +83,9 @@ def test_soft_bits_are_the_exact_posteriors(method):
     model = random_case(rng, 4, 3, 2, 11, 1.5)
     _, y = simulate(rng, 8, *model)
     expected = np.clip([literal.soft_bits(frame, *model, method) for frame in y], -30, 30)
-    np.testing.assert_allclose(ofdm.decode(y, *model, method, soft=True).llr, expected, atol=2e-3)
+    np.testing.assert_allclose(
+        ofdm.decode(y, *model, method, soft=True).soft_bits, expected, atol=2e-3
+    )
 
 
 # N, L, n_w, points, then log10 of BLER and SER for OPTIMAL, SUBTIME, SUBFREQ and SUBNONE.
@@ -189,5 +191,5 @@ def test_block_equals_the_function():
     flowgraph.connect((block, 1), llr)
     flowgraph.run(3)
     np.testing.assert_array_equal(words.data(), expected.indices.swapaxes(1, 2).ravel())
-    np.testing.assert_array_equal(llr.data(), expected.llr.swapaxes(1, 2).ravel())
+    np.testing.assert_array_equal(llr.data(), expected.soft_bits.swapaxes(1, 2).ravel())
     assert tags_named(words, "unproven") == [(7, True)]

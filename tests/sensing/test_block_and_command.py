@@ -40,7 +40,7 @@ def test_the_block_gives_each_pulse_once_however_the_stream_is_cut():
 def test_each_of_the_blocks_surveys_covers_two_intervals():
     block = sensing.SensorBlock(RATE, 0.1)
     pdus = receive_pdus(SAMPLES, block, "survey")
-    surveys = [sensing.Survey.from_dict(json.loads(bytes(payload))) for _, payload in pdus]
+    surveys = [sensing.Survey._from_dict(json.loads(bytes(payload))) for _, payload in pdus]
     spans = [(round(s.start_s * RATE), round(s.duration_s * RATE)) for s in surveys]
     assert spans == [(0, BLOCK), (0, 2 * BLOCK), (BLOCK, COUNT - BLOCK)]
     assert [fields["radars"] for fields, _ in pdus] == [1, 1, 1]

@@ -28,16 +28,17 @@ def encode_packet(payload: bytes) -> bytes:
     return np.packbits(coded).tobytes()
 
 
-def decode_packet(soft: ArrayLike) -> tuple[bytes, bool]:
+def decode_packet(soft_bits: ArrayLike) -> tuple[bytes, bool]:
     """The payload, and whether its CRC is good, from a soft bit for each coded bit.
 
     Soft bits are positive for a 1, with each byte's highest bit first.
     """
-    values = np.asarray(soft)
+    values = np.asarray(soft_bits)
     size = longest_packet(values.size // 8)
     if values.dtype.kind not in "iuf" or values.ndim != 1 or values.size % 16 or size < 0:
         raise ValueError(
-            f"soft must be 16n + 64 real numbers for n bytes, not {values.dtype} {values.shape}"
+            "soft_bits must be 16n + 64 real numbers for n bytes, "
+            f"not {values.dtype} {values.shape}"
         )
     buffer = _native.SoftBuffer(1 + size)
     buffer.add(np.clip(np.nan_to_num(values.astype(float)), -1e15, 1e15), 1, 0)

@@ -23,17 +23,17 @@ def turbo_encode(bits: ArrayLike) -> NDArray[np.uint8]:
 
 
 def turbo_decode(
-    soft: ArrayLike, iterations: int = 6, *, early_stop: bool = True
+    soft_bits: ArrayLike, iterations: int = 6, *, early_stop: bool = True
 ) -> NDArray[np.uint8]:
     """From (..., 3K + 12) soft bits to (..., K) bits, by scaled max-log-MAP.
 
     Args:
-        soft: Positive for a 1, at any scale. 0 or NaN for a bit that was not sent.
+        soft_bits: Positive for a 1, at any scale. 0 or NaN for a bit that was not sent.
         iterations: The most that a block gets.
         early_stop: Leave a block once its decisions have stopped changing.
     """
-    blocks = _numbers("soft", soft)
-    _check_size(blocks.shape[-1], "soft", 3, _TAIL)
+    blocks = _numbers("soft_bits", soft_bits)
+    _check_size(blocks.shape[-1], "soft_bits", 3, _TAIL)
     iterations = _checks.integer("iterations", iterations, 1, 100)
     packed = _native.turbo_decode(blocks.reshape(-1, blocks.shape[-1]), iterations, early_stop)
     return np.unpackbits(packed, axis=1).reshape(*blocks.shape[:-1], 8 * packed.shape[1])

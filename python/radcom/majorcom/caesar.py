@@ -68,7 +68,11 @@ def radar_grid(config: Config, pulses: int) -> tuple[Floats, Floats]:
         _checks.config(config, Config),
         _checks.integer("pulses", pulses, 2, MAX_PULSES),
     )
-    speed = SPEED_OF_LIGHT * config.sample_rate / (2 * config.carrier_hz * pulses * config.period)
+    speed = (
+        SPEED_OF_LIGHT
+        * config.sample_rate
+        / (2 * config.carrier_hz * pulses * config.period_samples)
+    )
     ranges = np.arange(config.carriers) * SPEED_OF_LIGHT / config.sample_rate
     return ranges, (np.arange(pulses) - pulses // 2) * speed
 
@@ -129,7 +133,7 @@ class _Pulses:
         axes = f"pulses, {config.antennas}"
         self.words: Integers = table("words", words, axes, config.carriers, config.antennas)
         self.together = self.words[:, :, None] == self.words[:, None]
-        self.times = np.arange(len(self.words)) * config.period / config.sample_rate
+        self.times = np.arange(len(self.words)) * config.period_samples / config.sample_rate
         #: In radians a metre, for each carrier.
         self.wavenumbers = 2 * np.pi * config.frequencies_hz / SPEED_OF_LIGHT
         places = np.arange(config.antennas) * config.spacing * SPEED_OF_LIGHT / config.carrier_hz

@@ -95,7 +95,7 @@ class Config:
         return 2 * self.carriers * self.cycles
 
     @property
-    def period(self) -> int:
+    def period_samples(self) -> int:
         """``pri_samples``, or its default."""
         return self.pri_samples or 3 * self.pulse_samples
 
@@ -107,7 +107,7 @@ class Config:
     @property
     def bit_rate(self) -> float:
         """In bits a second, before the frames' overhead."""
-        return self.bits_per_symbol * self.sample_rate / self.period
+        return self.bits_per_symbol * self.sample_rate / self.period_samples
 
     @property
     def frequencies_hz(self) -> NDArray[np.float64]:

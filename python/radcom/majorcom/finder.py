@@ -41,7 +41,7 @@ class Finder:
         self._reach = int(np.ceil(MAX_OFFSET * size))
         bins = np.rint(config._offsets * size).astype(int)
         self._band = np.arange(bins[0] - self._reach, bins[-1] + self._reach + 1)
-        self._rows = np.rint(np.arange(SYNC_PILOTS) * config.period / self._hop).astype(int)
+        self._rows = np.rint(np.arange(SYNC_PILOTS) * config.period_samples / self._hop).astype(int)
         splits = [mode.mapper.split for mode in modes]
         sets = [carrier_sets(pilots(config.carriers, s)[:SYNC_PILOTS], s) for s in splits]
         self._columns = [bins[each] - bins[0] for each in sets]

@@ -27,7 +27,7 @@ class _Runs:
     """Cuts the transmitter's streams into runs of pulses, and reads their words."""
 
     def __init__(self, config: Config, pulses: int, interval: int) -> None:
-        self._config, self._size, self._interval = config, pulses * config.period, interval
+        self._config, self._size, self._interval = config, pulses * config.period_samples, interval
         self._streams, self._start = [History() for _ in range(config.antennas)], 0
 
     def push(self, pieces: Sequence[ComplexArray]) -> list[tuple[int, Integers, Config]]:
@@ -37,7 +37,9 @@ class _Runs:
             stream.append(piece)
         while self._start + self._size <= self._streams[0].end:
             rows = np.array([stream.read(self._start, self._size) for stream in self._streams])
-            pulses = rows[rows.any(axis=1)].reshape(-1, self._size // config.period, config.period)
+            pulses = rows[rows.any(axis=1)].reshape(
+                -1, self._size // config.period_samples, config.period_samples
+            )
             if len(pulses):
                 turns = np.angle(pulses[..., 1] * pulses[..., 0].conj()).T / (2 * np.pi)
                 words = np.abs(turns[..., None] - config._offsets).argmin(axis=2)
@@ -68,7 +70,7 @@ class RadarBlock(StreamProcessor):
         config = _checks.config(config, Config)
         pulses = _checks.integer("pulses", pulses, 2, caesar.MAX_PULSES)
         samples = _checks.number("interval_s", interval_s, 0, 1e6) * config.sample_rate
-        interval = max(round(samples / (pulses * config.period)), 1)
+        interval = max(round(samples / (pulses * config.period_samples)), 1)
         looks = _Looks(_Runs(config, pulses, interval), _checks.seed(seed))
         ports = ["targets", "map"]
         super().__init__(

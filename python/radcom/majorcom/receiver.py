@@ -94,7 +94,7 @@ class Receiver(Listener[Frame]):
         )
         heard, words = [(yield from tracker.lock())], [tracker.pilots]
         done = opening = len(tracker.pilots)
-        longest = max(_GROUP_SAMPLES // config.period, _MIN_GROUP)
+        longest = max(_GROUP_SAMPLES // config.period_samples, _MIN_GROUP)
         end, header, lost = opening + layout.header_pulses, None, []
         while done < end:
             count = min(done, longest)
@@ -122,8 +122,10 @@ class Receiver(Listener[Frame]):
         runs = lowest[echoes[:, None] + np.arange(1, _ECHO + 1)]
         lost += echoes[(runs == lowest[:_ECHO]).all(axis=1)].tolist()
         if lost:
-            return round(tracker.start) + max(min(lost) - longest, opening) * config.period
-        return onward - _ECHO * config.period  # Fewer of its pilots than that would go unseen.
+            return round(tracker.start) + max(min(lost) - longest, opening) * config.period_samples
+        return (
+            onward - _ECHO * config.period_samples
+        )  # Fewer of its pilots than that would go unseen.
 
 
 def _decide(decoder: Decoder, heard: Complexes, channel: Complexes, first: int) -> Integers:

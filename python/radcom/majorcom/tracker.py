@@ -67,7 +67,7 @@ class Tracker:
     def position(self, pulses: np.ndarray | int) -> np.ndarray:
         index = np.asarray(pulses)
         late = self._late + self._drift * (index - self._anchor)
-        return self.start + index * self._config.period + late
+        return self.start + index * self._config.period_samples + late
 
     def lock(self) -> Waiting[Complexes]:
         """Returns the pilots' amplitudes."""
@@ -102,7 +102,7 @@ class Tracker:
         late = float(-(turned.imag * (offsets - centre)).sum() / (2 * np.pi * lever))
         phase += late * centre
 
-        anchor, period = first + (len(words) - 1) / 2, self._config.period
+        anchor, period = first + (len(words) - 1) / 2, self._config.period_samples
         self._updates += 1
         gain = max(1 / self._updates, 0.3)
         since = (anchor - self._anchor) * period
@@ -116,11 +116,11 @@ class Tracker:
 
     @property
     def _middle(self) -> float:
-        return self._anchor * self._config.period
+        return self._anchor * self._config.period_samples
 
     def _find_edges(self) -> Waiting[None]:
         """Sets start and frequency by the pilots' energy, and DC and noise by the gaps."""
-        length, period, reach = self._length, self._config.period, self._length // 2
+        length, period, reach = self._length, self._config.period_samples, self._length // 2
         first = int(self.start) - reach
         samples = np.array((yield from self._streams.wait(first, SYNC_PILOTS * period + 2 * reach)))
         places = period * np.arange(SYNC_PILOTS)[:, None] + np.arange(2 * length)
@@ -153,7 +153,7 @@ class Tracker:
         row, column = np.unravel_index(fit[1:-1].argmax(), fit[1:-1].shape)
         self.start += _DELAYS[row + 1] + 0.5 * float(vertex(*fit[row : row + 3, column]))
         turn = (column + float(vertex(*fit[row + 1, (column + np.arange(-1, 2)) % size]))) / size
-        self.frequency += ((turn + 0.5) % 1 - 0.5) / self._config.period
+        self.frequency += ((turn + 0.5) % 1 - 0.5) / self._config.period_samples
 
 
 @lru_cache(16)

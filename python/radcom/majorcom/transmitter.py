@@ -22,7 +22,7 @@ class Transmitter:
         tones = np.exp(2j * np.pi * np.outer(config._offsets, np.arange(config.pulse_samples)))
         #: (antennas, carriers, samples).
         self._pulses = (config.weights.T[:, :, None] * tones).astype(np.complex64)
-        self._period, self._frames = config.period, 0
+        self._period, self._frames = config.period_samples, 0
 
     def frame(self, payload: bytes) -> ComplexArray:
         bits = self._format.encode(payload, self._frames)[SYNC_PULSES:]  # The pilots stand in.

@@ -29,13 +29,13 @@ class Decision:
     Attributes:
         indices: Into the points, with the shape (frames, N, L).
         proven: For each frame, whether its word is certainly the method's exact maximum.
-        llr: With ``soft``, ln P(1)/P(0) of each bit of each index, highest bit first, clipped
+        soft_bits: With ``soft``, ln P(1)/P(0) of each bit of each index, highest bit first, clipped
             to ±30. The shape is (frames, N, L, bits). Otherwise None.
     """
 
     indices: NDArray[np.int32]
     proven: NDArray[np.bool_]
-    llr: NDArray[np.float32] | None
+    soft_bits: NDArray[np.float32] | None
 
 
 @overload

@@ -100,7 +100,7 @@ class DisplayBlock(Display):
     def _draw(self, message: Any) -> None:
         self._figure.clear()
         try:
-            survey = Survey.from_dict(json.loads(pdu_bytes(message) or b""))
+            survey = Survey._from_dict(json.loads(pdu_bytes(message) or b""))
         except (KeyError, TypeError, ValueError):
             self._figure.suptitle("The last message was not a survey")
         else:

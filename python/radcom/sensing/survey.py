@@ -49,9 +49,9 @@ class Radar:
     classes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        return f"{self.pattern}, {show(self.width_s, 's')} every {self.intervals_text()}"
+        return f"{self.pattern}, {show(self.width_s, 's')} every {self._intervals_text()}"
 
-    def intervals_text(self) -> str:
+    def _intervals_text(self) -> str:
         """``pri_s`` for people, with a run of like intervals as ``7 × 1 ms``."""
         runs: list[list[float]] = []
         for interval in self.pri_s:
@@ -98,7 +98,7 @@ class Survey:
         }
 
     @classmethod
-    def from_dict(cls, fields: dict[str, Any]) -> "Survey":
+    def _from_dict(cls, fields: dict[str, Any]) -> "Survey":
         """The reverse of `as_dict`."""
         rows = [tuple(pulse[name] for name in (*_MEASURES, "radar")) for pulse in fields["pulses"]]
         radars = tuple(
