@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs the manual's examples. Blocks marked ``text`` need hardware or root, and are left out."""
 
+import os
 import re
+import runpy
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from gnuradio.radcom import __file__ as package_file
 
 from support import ROOT, radcom
 
@@ -39,3 +43,28 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", path.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\]\(docs/([\w-]+\.md)\)", PAGES[0].read_text().split("## Manual")[1])
+    assert sorted(listed) == sorted(page.name for page in PAGES[1:])
+
+
+def test_the_reference_is_current():
+    page = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["page"]()
+    written = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    assert written.splitlines() == page.splitlines(), "./run python docs/make_reference.py"
+
+
+def test_the_example_scheme_works_once_it_is_copied_in(tmp_path):
+    package = tmp_path / "gnuradio" / "radcom"
+    package.mkdir(parents=True)
+    for entry in [*Path(package_file).parent.iterdir(), ROOT / "examples" / "dbpsk"]:
+        if not (package / entry.name).exists():
+            (package / entry.name).symlink_to(entry)
+    (tmp_path / "README.md").symlink_to(PAGES[0])
+    (steps,) = examples(ROOT / "docs" / "adding-a-scheme.md", "text")
+    arguments = shlex.split(steps.splitlines()[1])[1:]
+    result = radcom(*arguments, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    assert result.returncode == 0, result.stderr
+    assert (tmp_path / "copy.md").read_bytes() == PAGES[0].read_bytes()

@@ -43,6 +43,12 @@ def test_a_file_crosses_the_flowgraph(path, python, tmp_path):
     assert (tmp_path / "out").read_bytes() == content
 
 
+def test_the_first_flowgraph_delivers_its_picture(python, tmp_path):
+    python(shutil.which("grcc"), "-o", tmp_path, ROOT / "apps" / "first_flowgraph.grc")
+    python(Path(__file__).with_name("run_offscreen.py"), "first_flowgraph")
+    assert (tmp_path / "received.png").read_bytes().startswith(b"\x89PNG")
+
+
 @pytest.mark.parametrize("definition", DEFINITIONS, ids=lambda definition: definition["id"])
 def test_blocks_are_grouped_and_documented(definition):
     assert definition["category"].startswith("[RadCom]/")
