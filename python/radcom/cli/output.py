@@ -52,12 +52,14 @@ def libraries_on_stderr() -> Iterator[None]:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """Gives a function that takes the work done, and its total. Shows only on a terminal."""
+    if not sys.stderr.isatty():  # Older versions of Rich print a line even for a disabled bar.
+        yield lambda _done, _total: None
+        return
     with Progress(
         *Progress.get_default_columns()[:2],
         MofNCompleteColumn(),
         console=Console(stderr=True),
         transient=True,
-        disable=not sys.stderr.isatty(),
     ) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total or None)
