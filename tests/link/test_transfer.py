@@ -4,8 +4,9 @@ import pytest
 from gnuradio import blocks, gr
 from gnuradio.radcom import channel, link, ofdm
 from gnuradio.radcom._registry import SCHEMES
+from gnuradio.radcom.link.sender import FilePackets
 
-from support import tags_named
+from support import pdu, tags_named
 
 CONTENT = np.random.default_rng(0).bytes(30_000)
 
@@ -53,3 +54,12 @@ def test_a_flowgraph_of_the_blocks_ends_by_itself_with_the_file_whole(tmp_path):
     flowgraph.run()
     assert sink.delivered
     assert (tmp_path / "out").read_bytes() == CONTENT
+
+
+def test_the_sink_tells_of_each_tenth_of_the_file(tmp_path):
+    sink, heard = link.FileSinkBlock(tmp_path / "out", quiet=True), []
+    sink.message_port_pub = lambda _port, text: heard.append(str(text).partition(";")[0])
+    packets = FilePackets(bytes(20 * 50 - 32), 69)
+    for number in range(20):
+        sink._add(pdu(packets.packet(number)))
+    assert heard == [f"{percent}% has arrived" for percent in range(10, 100, 10)] + ["delivered"]

@@ -94,18 +94,21 @@ class FileSinkBlock(MessageSink):
         return True
 
     def _add(self, message: Any) -> None:
-        was_delivered = self.delivered
+        was_delivered, tenths = self.delivered, self._percent() // 10
         sequence = self._assembler.add(pdu_bytes(message) or b"")
         self._tally.add(sequence)
         self._recent.add(sequence)
         if self._log and self.delivered and not was_delivered:
             self._log.info(f"delivered {self._assembler.size} bytes to {self._assembler.output}")
-        if self._recent.frames == self._STATUS_PERIOD or self.delivered != was_delivered:
+        moved_on = (was_delivered, tenths) != (self.delivered, self._percent() // 10)
+        if moved_on or self._recent.frames == self._STATUS_PERIOD:
             self._publish_status()
 
+    def _percent(self) -> int:
+        return self._assembler.received * 100 // max(self._assembler.per_round, 1)
+
     def _publish_status(self) -> None:
-        share = self._assembler.received * 100 // max(self._assembler.per_round, 1)
-        state = "delivered" if self.delivered else f"{share}% has arrived"
+        state = "delivered" if self.delivered else f"{self._percent()}% has arrived"
         text = f"{state}; {self._recent.error_rate():.0%} of recent packets lost"
         self.message_port_pub(self._status_port, pmt.intern(text))
         self._recent = Tally()
