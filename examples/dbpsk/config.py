@@ -9,9 +9,9 @@ from .. import _checks
 from .._scheme import option
 
 MAX_PACKET_BYTES = 4096
-#: A frame is these 64 bits, a counter and a length of 16 bits each, and the payload.
+#: A frame is these 64 bits, a counter, a length, the CRC of all that, and the payload.
 SYNC = bytes.fromhex("acdda4e2f28c20fc")
-HEADER = np.dtype([("sync", "V8"), ("counter", ">u2"), ("length", ">u2")])
+HEADER = np.dtype([("sync", "V8"), ("counter", ">u2"), ("length", ">u2"), ("crc", ">u2")])
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From samples to frames."""
 
+from binascii import crc_hqx
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,8 +51,9 @@ class Receiver:
                 continue
             start = int(found + np.argmax(syncs[found : found + step] @ _SYNC_SIGNS))
             symbols = turns[start::step]
-            (header,) = np.frombuffer(_bytes(symbols[:_HEADER_BITS]), HEADER)
-            if header["length"] > MAX_PACKET_BYTES:
+            read = _bytes(symbols[:_HEADER_BITS])
+            (header,) = np.frombuffer(read, HEADER)
+            if crc_hqx(read, 0) or header["length"] > MAX_PACKET_BYTES:
                 continue
             count = _HEADER_BITS + 8 * int(header["length"])
             if len(symbols) < count:
