@@ -53,7 +53,8 @@ def test_the_readme_lists_every_page():
 def test_the_reference_is_current():
     page = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["page"]()
     written = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    assert written.splitlines() == page.splitlines(), "./run python docs/make_reference.py"
+    current = written == page
+    assert current, "run: ./run python docs/make_reference.py"
 
 
 def test_the_example_scheme_works_once_it_is_copied_in(tmp_path):
