@@ -26,6 +26,7 @@ class DisplayBlock(Display):
         super().__init__("radcom_radar_display", "map", layout, (420, 280), _REFRESH_MS)
         figure = self._figure
         axes = self._axes = figure.subplots()
+        self._title = title
         axes.set(title=title, xlabel="Range (km)", ylabel="Closing speed (m/s)")
         look = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "animated": True}
         self._image = axes.imshow(np.zeros((1, 1)), vmin=0, vmax=span_db, **look)
@@ -35,10 +36,7 @@ class DisplayBlock(Display):
 
     def _draw(self, message: Any) -> None:
         try:
-            fields = pmt.to_python(pmt.car(message))
-            ranges, speeds = fields["range_m"], fields["speed_mps"]
-            power = pmt.to_python(pmt.cdr(message)).reshape(len(speeds), len(ranges)) + 1e-37
-            found = fields["detections"].reshape(-1, 3)
+            ranges, speeds, power, found = _opened(message)
         except (AttributeError, KeyError, TypeError, ValueError):
             self._axes.set_title("The last message was not a map")
             self.widget.draw_idle()
@@ -51,18 +49,29 @@ class DisplayBlock(Display):
         self._image.set_data(10 * (np.log10(shown) - np.log10(np.median(power) / np.log(2))))
         self._rings.set_data(found[:, 0] / scale, found[:, 1])
         extent = [*_edges(ranges / scale), *_edges(speeds)]
-        if list(self._image.get_extent()) == extent:
+        if list(self._image.get_extent()) == extent and self._axes.get_title() == self._title:
             # Drawing the axes takes far longer than the map, and holds up the blocks in Python.
             self._paint()
             self.widget.blit(self._axes.bbox)
         else:
             self._image.set_extent(extent)
             self._axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=f"Range ({unit})")
+            self._axes.set_title(self._title)
             self.widget.draw()
 
     def _paint(self, _event: Any = None) -> None:
         self._axes.draw_artist(self._image)
         self._axes.draw_artist(self._rings)
+
+
+def _opened(message: Any) -> tuple[np.ndarray, ...]:
+    """A map's ranges, speeds, power and detections."""
+    fields = pmt.to_python(pmt.car(message))
+    ranges, speeds = fields["range_m"], fields["speed_mps"]
+    if not all(len(axis) > 1 and np.isfinite(axis).all() for axis in (ranges, speeds)):
+        raise ValueError("an axis needs two or more finite values")
+    power = pmt.to_python(pmt.cdr(message)).reshape(len(speeds), len(ranges)) + 1e-37
+    return ranges, speeds, power, fields["detections"].reshape(-1, 3)
 
 
 def _edges(centres: np.ndarray) -> tuple[float, float]:

@@ -101,8 +101,8 @@ class DisplayBlock(Display):
         self._figure.clear()
         try:
             survey = Survey._from_dict(json.loads(pdu_bytes(message) or b""))
-        except (KeyError, TypeError, ValueError):
-            self._figure.suptitle("The last message was not a survey")
-        else:
             picture.draw(self._figure, survey)
+        except (KeyError, TypeError, ValueError):
+            self._figure.clear()
+            self._figure.suptitle("The last message was not a survey")
         self.widget.draw()
