@@ -140,7 +140,7 @@ int transmit_gate::time_burst(int count)
         else
             asked = tag_time(found.value);
     }
-    const bool timed = asked >= 0;
+    const bool timed = asked >= 0 && asked < 1e15;
     if (timed || !d_run.in_burst) {
         const double now = d_clock();
         const long double time =
