@@ -2,6 +2,7 @@
 """Checks that refuse a bad value where it enters: by name, with the value and what would do."""
 
 import difflib
+import itertools
 import math
 import numbers
 from collections.abc import Iterable
@@ -43,6 +44,14 @@ def integer(name: str, value: Any, low: float = 0, high: float = math.inf) -> in
 
 def seed(value: Any) -> int:
     return integer("seed", value, 0, 2**63 - 1)
+
+
+def listed(name: str, values: Iterable[T], most: int) -> tuple[T, ...]:
+    """Reads no further than the limit, so that a range with a mistyped step is refused at once."""
+    items = tuple(itertools.islice(values, most + 1))
+    if len(items) > most:
+        raise ValueError(f"{name} must hold at most {most} values, but has more")
+    return items
 
 
 def choice(name: str, value: Any, options: Iterable[str]) -> str:

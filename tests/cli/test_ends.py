@@ -97,9 +97,7 @@ def test_a_full_disk_gives_one_line_and_leaves_nothing(folder):
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (10_000_000, 10_000_000))
 
-    result = radcom(
-        "radar", "paper-lte", "--radio", "file:x", "--duration", "1e3", preexec_fn=limit
-    )
+    result = radcom("radar", "paper-lte", "--radio", "file:x", "--duration", "2", preexec_fn=limit)
     assert (result.returncode, result.stderr) == (1, "radcom: x.sigmf-data: File too large\n")
     assert [path.name for path in folder.iterdir()] == ["in"]
 

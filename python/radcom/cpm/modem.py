@@ -99,7 +99,8 @@ def demodulate(
 def fraction(h: Any) -> Fraction:
     """A float counts as the simple fraction that it stands for."""
     try:
-        exact = isinstance(h, Fraction | str)
+        # Fraction would work out every digit of a huge exponent.
+        exact = isinstance(h, Fraction) or (isinstance(h, str) and "e" not in h.lower())
         index = Fraction(h) if exact else Fraction(float(h)).limit_denominator(10**6)
     except (TypeError, ValueError, ZeroDivisionError, OverflowError):
         index = Fraction(-1)

@@ -40,6 +40,7 @@ def decode_packet(soft_bits: ArrayLike) -> tuple[bytes, bool]:
             "soft_bits must be 16n + 64 real numbers for n bytes, "
             f"not {values.dtype} {values.shape}"
         )
+    _checks.integer("the length of a packet", size, 0, MAX_PACKET_BYTES)
     buffer = _native.SoftBuffer(1 + size)
     buffer.add(np.clip(np.nan_to_num(values.astype(float)), -1e15, 1e15), 1, 0)
     passed = buffer.decode(_ITERATIONS)

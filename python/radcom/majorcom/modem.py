@@ -38,7 +38,8 @@ def modulate(
     """
     carriers, _ = checked_carriers(carriers, 1)
     rows = table("words", words, "pulses, antennas", carriers)
-    tones = recovery.tones(carriers, _checks.integer("samples", samples, 1, 1 << 20))
+    most = min(1 << 20, (1 << 30) // max(rows.size, 1))
+    tones = recovery.tones(carriers, _checks.integer("samples", samples, 1, most))
     pulses = tones.astype(np.complex64)[rows]
     if weights is not None:
         antennas = rows.shape[1]

@@ -18,6 +18,7 @@ from .recovery import Complexes, energy
 from .words import checked_carriers, checked_split
 
 MAX_WORDS = 4096
+_MAX_TRIALS = 1_000_000
 
 
 def word_count(
@@ -64,7 +65,8 @@ def rate(
 ) -> float:
     """A Monte Carlo estimate of the true rate (17). The arguments are `rate_lower_bound`'s."""
     points = _points(channel, weights, active, snr_db)
-    rng, trials = np.random.default_rng(_checks.seed(seed)), _checks.integer("trials", trials, 1)
+    trials = _checks.integer("trials", trials, 1, _MAX_TRIALS)
+    rng = np.random.default_rng(_checks.seed(seed))
     noise = rng.normal(0, 0.5**0.5, (trials, 2 * points.shape[1])).view(complex)
     heard = points[np.resize(rng.permutation(len(points)), trials)] + noise
     return float(-(_log_density(heard, points) + energy(noise)).mean()) / math.log(2)

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
-from .decoder import MAX_SUBCARRIERS, check_table_size
+from .decoder import MAX_SUBCARRIERS, MAX_TABLE_ENTRIES, check_table_size
 
 
 def interference_table(
@@ -39,7 +39,8 @@ def interference_table(
         Shape (delays, subcarriers, symbols), for the delays 0 to N + N_CP - n_w.
     """
     size = _checks.integer("subcarriers", subcarriers, 1, MAX_SUBCARRIERS)
-    symbols, prefix = _checks.integer("symbols", symbols, 1), _checks.integer("prefix", prefix)
+    symbols = _checks.integer("symbols", symbols, 1, MAX_TABLE_ENTRIES)
+    prefix = _checks.integer("prefix", prefix, 0, MAX_SUBCARRIERS)
     samples = _checks.complex_array("pulse", pulse, ("samples",))
     length = size + prefix
     _checks.integer("the length of pulse", len(samples), 1, length)

@@ -45,7 +45,9 @@ def response(
     """
     sent = checked_pulses(pulses)
     length = sent.shape[1]
-    samples = 3 * length if samples is None else _checks.integer("samples", samples, 2 * length - 1)
+    most = max(_MAX_CELLS // len(sent), 3 * length)
+    samples = 3 * length if samples is None else samples
+    samples = _checks.integer("samples", samples, 2 * length - 1, most)
     filters = Filters(sent, samples, mismatch_loss_db)
     gains = filters.gains.astype(float)
     common = gains.mean(axis=0)

@@ -17,6 +17,7 @@ from ._history import History
 SPEED_OF_LIGHT = 299_792_458.0
 #: In samples: the longest delay, and how long a moving target keeps one.
 _MAX_DELAY, _STEP = 1 << 20, 4096
+_MAX_TARGETS = 10_000
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ class Scene:
 
     def __post_init__(self) -> None:
         try:
-            targets = tuple(t if isinstance(t, Target) else Target(*t) for t in self.targets)
+            given = _checks.listed("targets", self.targets, _MAX_TARGETS)
+            targets = tuple(t if isinstance(t, Target) else Target(*t) for t in given)
         except TypeError:
             raise ValueError(
                 "targets must be a list of Targets, or of (range_m, speed_mps, snr_db), "

@@ -10,6 +10,8 @@ import numpy as np
 from .. import _checks
 from .pulse import Pulse
 
+_MAX_LISTED = 1 << 20
+
 
 @dataclass(frozen=True)
 class Antenna:
@@ -67,15 +69,17 @@ class PulseTrain:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        pulses = tuple(_checks.instance("pulse", pulse, Pulse) for pulse in _listed(self.pulse))
-        intervals = tuple(_checks.positive("pri_s", pri) for pri in _listed(self.pri_s))
+        pulses = tuple(_checks.instance("pulse", p, Pulse) for p in _listed("pulse", self.pulse))
+        intervals = tuple(_checks.positive("pri_s", pri) for pri in _listed("pri_s", self.pri_s))
         if not pulses or not intervals:
             raise ValueError("pulse and pri_s must each hold at least one value")
         _checks.settle(
             self,
             pulse=pulses if len(pulses) > 1 else pulses[0],
             pri_s=intervals if len(intervals) > 1 else intervals[0],
-            hops_hz=tuple(_checks.number("hops_hz", hop) for hop in _listed(self.hops_hz)),
+            hops_hz=tuple(
+                _checks.number("hops_hz", hop) for hop in _listed("hops_hz", self.hops_hz)
+            ),
             pulses_per_hop=_checks.integer("pulses_per_hop", self.pulses_per_hop, 1, 2**31),
             seed=_checks.seed(self.seed),
         )
@@ -110,13 +114,14 @@ class PulseTrain:
     @property
     def pulses(self) -> tuple[Pulse, ...]:
         """``pulse``, always as a tuple."""
-        return _listed(self.pulse)
+        return _listed("pulse", self.pulse)
 
     @property
     def intervals_s(self) -> tuple[float, ...]:
         """``pri_s``, always as a tuple."""
-        return _listed(self.pri_s)
+        return _listed("pri_s", self.pri_s)
 
 
-def _listed(value: Any) -> tuple[Any, ...]:
-    return tuple(value) if np.iterable(value) and not isinstance(value, str) else (value,)
+def _listed(name: str, value: Any) -> tuple[Any, ...]:
+    several = np.iterable(value) and not isinstance(value, str)
+    return _checks.listed(name, value, _MAX_LISTED) if several else (value,)

@@ -38,7 +38,7 @@ Progress = Callable[[int, int], None]
 
 def grid(**axes: Iterable[Any]) -> list[dict[str, Any]]:
     """Every combination of the axes' values. The last axis changes fastest."""
-    lists = [list(values) for values in axes.values()]
+    lists = [_checks.listed(name, values, MAX_POINTS) for name, values in axes.items()]
     _checks.integer("the number of points", math.prod(map(len, lists)), 1, MAX_POINTS)
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*lists)]
 

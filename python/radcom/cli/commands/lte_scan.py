@@ -39,9 +39,8 @@ def _run(values: Values) -> int:
             raise ValueError(f"recording '{recording.path}' states no rate: give --sample-rate")
         channel = _checks.integer("--channel", values["channel"], 0, recording.channels - 1)
         start_s = _checks.number("--start", values["start"], 0, recording.length / rate)
-        count = min(
-            round(_checks.positive("--duration", values["duration"]) * rate), recording.length
-        )
+        duration_s = _checks.positive("--duration", values["duration"])
+        count = round(min(duration_s * rate, recording.length))
         _checks.integer("--duration, in samples,", count * recording.channels, 0, _MAX_SAMPLES)
         samples = recording.read(round(start_s * rate), count).reshape(recording.channels, -1)
     cells = lte.scan(samples[channel], rate)

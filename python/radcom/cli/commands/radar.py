@@ -2,15 +2,19 @@
 """``radcom radar``: plays or records a pulse train."""
 
 import math
+import shutil
 from dataclasses import asdict
+from pathlib import Path
 
 import typer
 from gnuradio import blocks, gr
 
 from ... import _checks, _running, _units, radar, radio
+from ...radio.address import Address
 from .. import output, radar_options, radio_options
 from ..options import JSON, NAME, SEED, Option, Values, add_command, quantity
 
+_ENDLESS = 1 << 62
 _ENDLESS_S = 1.0
 #: A pulse's edges ring by this factor.
 _OVERSHOOT = 1.2
@@ -49,8 +53,7 @@ def _run(values: Values) -> int:
         raise ValueError("radar needs a preset from --list, or options such as --width and --pri")
     rate = _checks.positive("--sample-rate", values["sample_rate"])
     duration = _duration(train, rate) if values["duration"] is None else values["duration"]
-    count = 1 << 62 if values["forever"] else round(duration * rate)
-    _checks.integer("--duration, in samples,", count, 1, 1 << 62)
+    count = _ENDLESS if values["forever"] else _samples(duration * rate, address)
 
     flowgraph, head = gr.top_block(), blocks.head(gr.sizeof_gr_complex, count)
     with output.libraries_on_stderr():
@@ -68,6 +71,14 @@ def _run(values: Values) -> int:
         print(f"Sent {_units.show(sent / rate, 's')} to {address}: {_describe(train)}")
         radio_options.print_status(address, sink.status)
     return output.EXIT_INTERRUPTED if interrupted else 0
+
+
+def _samples(count: float, address: Address) -> int:
+    name, most = "--duration, in samples,", _ENDLESS
+    if address.kind == "file" and (folder := Path(address.target).expanduser().parent).is_dir():
+        name = "--duration, in samples that fit on the disk,"
+        most = shutil.disk_usage(folder).free // gr.sizeof_gr_complex
+    return _checks.integer(name, round(count, 0), 1, most)
 
 
 def _duration(train: radar.PulseTrain, rate: float) -> float:

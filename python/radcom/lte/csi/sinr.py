@@ -133,7 +133,7 @@ def _rows(name: str, rows: Any, grid: NDArray[Any]) -> NDArray[np.intp]:
 
 
 def _blockwise(operation: Any, values: Reals, block_size: int) -> Reals:
-    starts = np.arange(0, values.shape[-1], _checks.integer("block_size", block_size, 1))
+    starts = np.arange(0, values.shape[-1], _checks.integer("block_size", block_size, 1, 2**31))
     return operation.reduceat(values, starts, axis=-1)
 
 

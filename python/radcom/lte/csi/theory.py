@@ -38,6 +38,7 @@ def distance_cdf(
         one = np.searchsorted(errors, squares, "right") / len(errors)
         return one ** _checks.integer("block_size", block_size, 1)
 
+    _checks.integer("the number of phases", np.size(phases), 0, 8192)
     # A quarter turn leaves the constellation as it is.
     turns = (np.arange(_PHASES) + 0.5) / _PHASES
     radius, angle = _lattice(2584, 1597)
