@@ -65,7 +65,9 @@ class _Sender:
             samples.append(self._subframe())
             if not self._packer.waiting:
                 break
-        return np.array(samples or [self._subframe()] * (packet is None), np.complex64).ravel()
+        if packet is None and not samples:
+            samples.append(self._subframe())
+        return np.array(samples, np.complex64).ravel()
 
     def _subframe(self) -> ComplexArray:
         index, block = self._station.count, self._scheduler.next_block(self._packer.take)
