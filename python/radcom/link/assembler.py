@@ -73,13 +73,16 @@ class FileAssembler:
 
     def _edges(self) -> Iterator[int]:
         """The packets at which a gap begins or ends."""
-        before, piece = np.ones(1, np.uint8), 1 << 16
-        for offset in range(0, self.per_round + 1, piece):
-            count = min(piece, self.per_round - offset)
-            flags = os.pread(self._seen, count, offset).ljust(count, b"\0")
-            seen = np.frombuffer(flags + b"\1" * (count < piece), np.uint8)
+        offset, before, end = 0, np.ones(1, np.uint8), os.fstat(self._seen).st_size
+        while offset < end:
+            # The list of a huge file is nearly all holes, which would take minutes to read.
+            offset = offset if before[0] else os.lseek(self._seen, offset, os.SEEK_DATA)
+            seen = np.frombuffer(os.pread(self._seen, 1 << 16, offset), np.uint8)
             yield from (offset + np.flatnonzero(np.diff(seen, prepend=before))).tolist()
-            before = seen[-1:]
+            offset, before = offset + len(seen), seen[-1:]
+        # The list ends with the last packet that has come.
+        if end < self.per_round:
+            yield from (end, self.per_round)
 
     def _begin(self, packet: packets.Packet) -> None:
         self.size, self._data_bytes = packet.file_size, len(packet.data)
