@@ -50,8 +50,8 @@ class Player(KeptAlive, gr.sync_block):
         count = min(len(outputs[0]), self._end - self.position)
         try:
             rows = np.atleast_2d(self.recording.read(self.position, count))
-        except Exception as error:  # Each kind of archive has errors of its own.
-            self.error = OSError(f"recording '{self.recording.path}' cannot be read: {error}")
+        except (OSError, ValueError) as error:
+            self.error = OSError(error)
             LOG.error(self.error)
             return -1
         for output, channel in zip(outputs, self._channels, strict=True):

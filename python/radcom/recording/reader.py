@@ -4,7 +4,7 @@
 import warnings
 import weakref
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -51,14 +51,9 @@ class Recording:
         if sample_rate is not None:
             sample_rate = _checks.positive("sample_rate", sample_rate)
         with ExitStack() as files:
-            try:
+            with _explained(path, ValueError):
                 self._layout = layout = _open(self.path, files, given)
                 self._type = _checked_type(layout, trusted=given is not None)
-            except OSError as error:
-                name = error.filename or path
-                raise ValueError(f"recording '{name}' cannot be read: {error.strerror}") from None
-            except ValueError as error:
-                raise ValueError(f"recording '{path}': {error}") from None
             self._finalizer = weakref.finalize(self, files.pop_all().close)
         self.sample_rate = sample_rate or layout.sample_rate
         self.frequency_hz, self.channels = layout.frequency_hz, layout.channels
@@ -77,7 +72,8 @@ class Recording:
     @property
     def annotations(self) -> list[dict[str, Any]]:
         """Those of a SigMF recording, as they are stored. They are read anew each time."""
-        return self._layout.annotations()
+        with _explained(self.path, OSError):
+            return self._layout.annotations()
 
     def read(self, start: int = 0, count: int | None = None) -> ComplexArray:
         """Up to ``count`` samples: (samples,) of one channel, or (channels, samples) of several.
@@ -111,10 +107,25 @@ class Recording:
         self.close()
 
     def _decode(self, offset: int, size: int) -> ComplexArray:
-        raw = _read(self._layout, offset, size)
+        with _explained(self.path, OSError):
+            raw = _read(self._layout, offset, size)
         if len(raw) < size:
             raise OSError(f"recording '{self.path}' became shorter while it was read")
         return self._type.decode(raw)
+
+
+@contextmanager
+def _explained(path: FilePath, unreadable: type[Exception]) -> Iterator[None]:
+    """Puts the recording's name in an error, whichever library raised it."""
+    try:
+        yield
+    except OSError as error:
+        name, cause = error.filename or path, error.strerror or error
+        raise unreadable(f"recording '{name}' cannot be read: {cause}") from None
+    except sigmf_files.DAMAGE as error:
+        raise unreadable(f"recording '{path}' is a damaged archive: {error}") from None
+    except ValueError as error:
+        raise ValueError(f"recording '{path}': {error}") from None
 
 
 def _read(layout: Layout, offset: int, size: int) -> bytes:

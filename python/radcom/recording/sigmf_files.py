@@ -6,9 +6,11 @@ memory. So it checks what we write, and this reads.
 """
 
 import json
+import lzma
 import math
 import tarfile
 import zipfile
+import zlib
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
@@ -21,6 +23,8 @@ from .layout import Layout, SampleType, size_of
 VERSION = "1.2.0"
 META, DATA = ".sigmf-meta", ".sigmf-data"
 ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+#: What a damaged archive raises, beside OSError. RuntimeError is for a password or an odd method.
+DAMAGE = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError)
 _HEAD_BYTES = 1 << 18
 
 
@@ -50,7 +54,7 @@ def open_archive(path: Path, files: ExitStack, sample_type: SampleType | None) -
         else:
             tar = files.enter_context(tarfile.open(path))  # noqa: SIM115
             names, member = [entry.name for entry in tar if entry.isfile()], tar.extractfile
-    except (tarfile.TarError, zipfile.BadZipFile, EOFError):
+    except DAMAGE:
         raise ValueError("it is not a whole SigMF archive") from None
     # macOS adds a "._" twin of each file.
     metas = [n for n in names if n.endswith(META) and not PurePosixPath(n).name.startswith("._")]
