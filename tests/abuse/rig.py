@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs any block between sources and sinks that work in pieces of random size."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+from gnuradio.radcom._streams import MessageSink
+
+
+@dataclass
+class Output:
+    streams: list[np.ndarray]
+    #: Those of the first stream, as (offset, key).
+    tags: list[tuple[int, str]]
+    #: For each port, its PDUs as (metadata, payload).
+    pdus: dict[str, list[tuple[dict, np.ndarray]]]
+
+    def payloads(self, port="packets"):
+        return [bytes(payload) for _, payload in self.pdus[port]]
+
+
+@dataclass
+class Trial:
+    """A block, good input for it, and how to tell that it worked."""
+
+    block: Any
+    #: Asserts what the end of the input must give, whatever happened to its first third.
+    check: Callable[[Output], None]
+    streams: Sequence[np.ndarray] = ()
+    tags: Sequence[gr.tag_t] = ()
+    #: For each input port, good messages.
+    messages: dict[str, list] = field(default_factory=dict)
+    #: The type of each output stream, and the message ports to listen to.
+    outputs: Sequence[Any] = ()
+    ports: Sequence[str] = ()
+    #: For each setter, sets of arguments. The first is what the block was made with.
+    settings: dict[str, list[tuple]] = field(default_factory=dict)
+    #: Where the outputs are, if `block` hands its input to another.
+    far_end: Any = None
+    #: How much to take of an endless stream.
+    count: int | None = None
+    #: A channel or a radio passes NaN on. Every other block promises not to.
+    finite: bool = True
+    #: By how much rounding may depend on the pieces. None if the output depends on real time.
+    tolerance: float | None = 0
+
+
+class Knobs:
+    """Calls setters at random while some items pass, and then puts every setting back."""
+
+    def __init__(self, trial, rng, items):
+        self._block, self._settings, self._rng = trial.block, trial.settings, rng
+        self._items = items
+
+    def passed(self, items):
+        if self._items <= 0:
+            return
+        self._items -= items
+        for name, choices in self._settings.items():
+            choice = self._rng.integers(len(choices)) if self._items > 0 else 0
+            getattr(self._block, name)(*choices[choice])
+
+
+class _Piecewise(gr.sync_block):
+    knobs = None
+
+    def __init__(self, inputs, outputs, rng):
+        super().__init__("piecewise", inputs, outputs)
+        self._rng = rng
+
+    def piece(self, available):
+        if self._rng:
+            available = min(available, int(2 ** self._rng.uniform(0, 12)))
+        if self.knobs:
+            self.knobs.passed(available)
+        return available
+
+
+class _Source(_Piecewise):
+    def __init__(self, items, tags, rng):
+        super().__init__(None, [(items.dtype, items.shape[1:])], rng)
+        self._rest, self._tags = items, list(tags)
+
+    def work(self, _inputs, outputs):
+        while self._tags:
+            self.add_item_tag(0, self._tags.pop(0))
+        count = self.piece(min(len(self._rest), len(outputs[0])))
+        outputs[0][:count], self._rest = self._rest[:count], self._rest[count:]
+        return count or -1
+
+
+class _Sink(_Piecewise):
+    def __init__(self, kind, rng):
+        super().__init__([kind], None, rng)
+        self.parts, self.tags = [np.empty(0, kind)], []
+
+    def work(self, inputs, _outputs):
+        count = self.piece(len(inputs[0]))
+        self.parts.append(inputs[0][:count].copy())
+        self.tags += [(tag.offset, str(tag.key)) for tag in self.get_tags_in_window(0, 0, count)]
+        return count
+
+
+class _Poster(gr.sync_block):
+    """Posts its messages and ends, as a block does at the end of a stream."""
+
+    def __init__(self, messages):
+        super().__init__("poster", None, [np.uint8])
+        self._messages = messages
+        self.message_port_register_out(pmt.intern("out"))
+
+    def work(self, _inputs, _outputs):
+        for message in self._messages:
+            self.message_port_pub(pmt.intern("out"), message)
+        return -1
+
+
+def run(trial, seed=None, knobs=None):
+    """Returns once the flowgraph has ended by itself. With no seed, no piece is cut short."""
+
+    def rng(*key):
+        return None if seed is None else np.random.default_rng([seed, *key])
+
+    flowgraph, last = gr.top_block(), trial.far_end or trial.block
+    sources = [_Source(items, trial.tags, rng(0, n)) for n, items in enumerate(trial.streams)]
+    sinks = [_Sink(kind, rng(1, n)) for n, kind in enumerate(trial.outputs)]
+    posters = {port: _Poster(messages) for port, messages in trial.messages.items()}
+    heard = {port: [] for port in trial.ports}
+    for n, source in enumerate(sources):
+        flowgraph.connect(source, (trial.block, n))
+    for n, sink in enumerate(sinks):
+        head = [blocks.head(sink.parts[0].itemsize, trial.count)] if trial.count else []
+        flowgraph.connect((last, n), *head, sink)
+    for port, poster in posters.items():
+        flowgraph.connect(poster, blocks.null_sink(1))
+        flowgraph.msg_connect(poster, "out", trial.block, port)
+    for port, kept in heard.items():
+        flowgraph.msg_connect(last, port, MessageSink("listener", "in", kept.append), "in")
+    if knobs:
+        (sources if takes_samples(trial) else sinks)[0].knobs = knobs
+        for source in sources:
+            source.set_max_output_buffer(512)  # So that the block keeps in step with the knobs.
+    flowgraph.run(*([] if seed is None else [int(2 ** rng(2).uniform(7, 12))]))
+    return Output(
+        [np.concatenate(sink.parts) for sink in sinks],
+        sorted(sinks[0].tags) if sinks else [],
+        {port: [_opened(pdu) for pdu in kept] for port, kept in heard.items()},
+    )
+
+
+def takes_samples(trial):
+    return bool(trial.streams) and trial.streams[0].dtype != np.uint8
+
+
+def _opened(pdu):
+    return pmt.to_python(pmt.car(pdu)) or {}, pmt.to_python(pmt.cdr(pdu))
