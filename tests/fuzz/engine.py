@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs Atheris on one target. Usage: engine.py TARGET [LIBFUZZER ARGS]"""
+
+import sys
+
+import atheris
+
+#: The modules whose branches guide the search.
+_PARSERS = """
+    fec.packets link.assembler link.packets link.report lte.csi.messages lte.csi.scheduler
+    lte.grant lte.segments lte.shared radar._frames recording.layout recording.plain_files
+    recording.reader recording.sigmf_files _checks
+"""
+
+with atheris.instrument_imports(include=[f"gnuradio.radcom.{name}" for name in _PARSERS.split()]):
+    from fuzz.targets import TARGETS
+
+atheris.Setup(sys.argv[1:], TARGETS[sys.argv[1]][0])
+atheris.Fuzz()

@@ -1,0 +1,200 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""For each parser: a function that gives it any bytes and asserts what must hold, and good inputs.
+
+A fuzzer cannot guess a CRC, so where there is one the input is given a good one too.
+"""
+
+import gzip
+import io
+import json
+import tarfile
+import tempfile
+import warnings
+import wave
+import zipfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from gnuradio.radcom import fec
+from gnuradio.radcom.link import packets
+from gnuradio.radcom.link.assembler import FileAssembler
+from gnuradio.radcom.link.report import shortfall
+from gnuradio.radcom.link.sender import FilePackets
+from gnuradio.radcom.lte import grant, segments, shared
+from gnuradio.radcom.lte.cell import SIZES, Cell
+from gnuradio.radcom.lte.csi import messages
+from gnuradio.radcom.lte.csi.scheduler import Scheduler
+from gnuradio.radcom.lte.transmitter import Station
+from gnuradio.radcom.radar import _frames
+from gnuradio.radcom.recording import Recording, RecordingWarning
+
+_BETWEEN = b"\xa5\x5a"
+
+
+def file_packets(data):
+    """Packets that are parted by `_BETWEEN`, with no CRC and not scrambled."""
+    with tempfile.TemporaryDirectory() as folder:
+        assembler = FileAssembler(Path(folder) / "file")
+        for body in data.split(_BETWEEN)[:16]:
+            crc = packets._crc(body)
+            for raw in (body, crc + packets._scramble(body, crc)):
+                packet = packets.unpack(raw)
+                assert packet is None or packets.pack(packet) == raw
+                assert assembler.add(raw) in (None, packet and packet.sequence)
+        assert assembler.delivered == assembler.output.exists()
+        assert assembler.delivered or shortfall(assembler)
+
+
+def pulse_frames(data):
+    frames = _frames.FrameFormat(64)
+    bits = _frames.unpack(data.ljust(24, b"\0"))
+    sealed = _frames.unpack(data[:4].ljust(4, b"\0") + _frames._crc(data[:4].ljust(4, b"\0")))
+    for header in filter(None, [frames.read_header(bits), _frames.Header.read(sealed)]):
+        assert _frames.Header.read(header.bits()) == header
+        assert len(frames.read_payload(bits, header)) <= header.size <= _frames.MAX_PACKET_BYTES
+
+
+def coded_packets(data):
+    soft = np.frombuffer(data, np.float16, len(data) // 2)
+    try:
+        payload, _ = fec.decode_packet(soft)
+    except ValueError:
+        assert len(soft) % 16 or len(soft) < 64
+    else:
+        assert 8 * len(fec.encode_packet(payload)) == len(soft)
+
+
+def lte_blocks(data):
+    unpacker = segments.Unpacker()
+    for block in filter(None, data.split(_BETWEEN)):
+        for counter, packet in unpacker.add(block):
+            assert counter < 4096
+            assert len(packet) <= min(len(data), segments.MAX_PACKET_BYTES)
+
+
+def lte_grants(data):
+    size, system, number, *word = data.ljust(7, b"\0")[:7]
+    n_prb, rnti = list(SIZES)[size % len(SIZES)], grant.SYSTEM_RNTI if system % 2 else 70
+    found = grant.unpack(int.from_bytes(word, "big") % (1 << grant.size(n_prb)), n_prb, rnti)
+    if found:
+        assert grant.unpack(grant.pack(found, n_prb), n_prb, rnti) == found
+        assert all((found.coding(qam256) or (2, 1))[1] > 0 for qam256 in (False, True))
+        places = shared.places(Cell(1, n_prb), number % 10, 2, found)
+        assert places is None or np.all((places >= 0) & (places < 14 * 12 * n_prb))
+
+
+_STATION = Station(Cell(1, 6), 2)
+
+
+def feedback(data):
+    """The transmitter must have a block to send after each message."""
+    scheduler, _STATION.count = Scheduler(_STATION, 70, outer_loop=True), 0
+    for raw in data.split(_BETWEEN)[:32]:
+        if message := messages.unpack(raw):
+            assert messages.pack(message) == raw
+            scheduler.hear(message)
+        block = scheduler.next_block(bytes)
+        assert len(block.payload) == block.grant.coding(False)[1]
+        _STATION.count += 1
+
+
+_SAMPLES = np.arange(64, dtype="<i2").tobytes()
+
+
+def recording(suffix, data):
+    """It is refused in words, or it reads as long as it says that it is."""
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", RecordingWarning)
+        (Path(folder) / "x.sigmf-data").write_bytes(_SAMPLES)
+        (path := Path(folder) / f"x{suffix}").write_bytes(data)
+        try:
+            with Recording(path) as opened:
+                samples, annotations = opened.read(0, 1000), opened.annotations
+        except (ValueError, OSError) as error:
+            refusal = str(error)
+        else:
+            assert samples.dtype == np.complex64
+            assert samples.size == opened.channels * min(opened.length, 1000)
+            assert opened.sample_rate is None or 0 < opened.sample_rate < np.inf
+            assert isinstance(annotations, list)
+            return
+        assert refusal.startswith("recording '"), refusal
+
+
+def _written(write):
+    file = io.BytesIO()
+    write(file)
+    return file.getvalue()
+
+
+def _wav(file):
+    with wave.open(file, "wb") as sound:
+        sound.setparams((2, 2, 48_000, 0, "NONE", ""))
+        sound.writeframes(_SAMPLES)
+
+
+_FIELDS = {"datatype": "ci16_le", "sample_rate": 1e6, "num_channels": 2, "trailing_bytes": 8}
+_FIELDS |= {"offset": 0, "dataset": "x.sigmf-data", "metadata_only": False}
+_META = json.dumps(
+    {
+        "global": {f"core:{key}": value for key, value in _FIELDS.items()},
+        "captures": [{"core:sample_start": 2, "core:header_bytes": 8, "core:frequency": 1e9}],
+        "annotations": [{"core:sample_start": 1}],
+    }
+).encode()
+_MEMBERS = {"x/x.sigmf-meta": _META, "x/x.sigmf-data": _SAMPLES}
+
+
+def _tar(file):
+    with tarfile.open(fileobj=file, mode="w") as archive:
+        for name, content in _MEMBERS.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(content)
+            archive.addfile(entry, io.BytesIO(content))
+
+
+def _zip(file, compression):
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in _MEMBERS.items():
+            archive.writestr(zipfile.ZipInfo(name), content, compression)
+
+
+def _good_packets():
+    raws = map(FilePackets(b"some text", 40).packet, range(2))
+    return _BETWEEN.join(packets._scramble(raw[4:], raw[:4]) for raw in raws)
+
+
+def _good_blocks():
+    packer = segments.Packer()
+    packer.add(b"a packet that takes two blocks")
+    return packer.take(24) + _BETWEEN + packer.take(24)
+
+
+_FEEDBACK = [
+    messages.CsiReport(0, 9),
+    messages.Acknowledgement(0, False),
+    messages.CsiReport(2, 15, 1, 3, 0, (True, False) * 5),
+]
+_ARRAYS = [np.ones(4, np.complex64), np.ones((4, 2), ">i2"), np.ones((2, 4), complex, "F")]
+_TAR = _written(_tar)[:2560]
+
+TARGETS = {
+    "file_packets": (file_packets, [_good_packets()]),
+    "pulse_frames": (
+        pulse_frames,
+        [bytes(np.packbits(_frames.FrameFormat(64).encode(b"a", 1)[2:]))],
+    ),
+    "coded_packets": (coded_packets, [np.ones(80, np.float16).tobytes()]),
+    "lte_blocks": (lte_blocks, [_good_blocks()]),
+    "lte_grants": (lte_grants, [b"\0\0\0\0\x11\x40\0", b"\3\1\5\x06\x11\x40\0"]),
+    "feedback": (feedback, [_BETWEEN.join(map(messages.pack, _FEEDBACK))]),
+    "sigmf": (partial(recording, ".sigmf-meta"), [_META]),
+    "tar": (partial(recording, ".sigmf"), [_TAR, gzip.compress(_TAR, mtime=0)]),
+    "zip": (
+        partial(recording, ".sigmf.zip"),
+        [_written(partial(_zip, compression=way)) for way in (0, zipfile.ZIP_DEFLATED)],
+    ),
+    "wav": (partial(recording, ".wav"), [_written(_wav)]),
+    "npy": (partial(recording, ".npy"), [_written(partial(np.save, arr=a)) for a in _ARRAYS]),
+}
