@@ -102,8 +102,8 @@ def assert_ends_with(found, expected):
 
 
 def carries(scheme, rows):
-    """The first third is left out, where the packets have fixed places."""
-    start = 0 if scheme == "lte" else sent(scheme)[1].shape[-1] // 3
+    """Only the end is decoded, except of LTE, where idle subframes may follow."""
+    start = 0 if scheme == "lte" else -2 * sent(scheme)[1].shape[-1] // 3
     frames = LINKS[scheme].receive(np.squeeze(rows)[..., start:])
     assert_ends_with([frame.payload for frame in frames], later(sent(scheme)[0]))
 
