@@ -23,6 +23,8 @@ def add_bursts(samples, width, rng):
     turns = rng.uniform(-0.4, 0.4) * np.arange(width) ** 2 / width
     shape = np.exp(2j * np.pi * turns) * 10 ** rng.uniform(0.7, 3)
     shape += np.roll(shape, 3) * rng.choice([0, 0.9])
+    if rng.random() < 0.5:  # Long faint tails, into which a learnt shape grows.
+        shape *= np.exp(-np.abs(np.linspace(-8, 8, width))) ** (width > 16)
     padded = np.pad(samples, width)
     starts = [rng.integers(width + 1), len(samples) + rng.integers(width + 1)]
     step = BLOCK * (1 + 3 * width // BLOCK)
