@@ -189,8 +189,12 @@ void pulse_family::solve()
         solver.add(&each.samples[at], &weights[at], each.pulse);
     }
     std::vector<gr_complex> values = solver.solve();
+    // The values may hold much that the filter stops, so the peak is taken behind it.
+    const pulse_shape solved{values, d_values.oversampling};
+    d_model.resize(pulse_renderer::length(solved));
+    pulse_renderer().render(solved, 0, 0, d_model.data());
     float peak = 0;
-    for (const gr_complex value : values)
+    for (const gr_complex value : d_model)
         peak = std::isfinite(power(value) + peak) ? std::max(peak, power(value)) : NAN;
     if (peak > 1e-20f) {
         recentre(values.data(), 0, 1 / std::sqrt(peak), int(values.size()), values.data());

@@ -15,6 +15,8 @@ namespace
 constexpr float ill_fitting = 1.8f, standing_out = 4;
 //! Each erased sample must raise a symbol's log-likelihood by this much. Noise gives 1 or 2.
 constexpr float price_of_a_sample = 2.5f;
+//! Errors of this power over the payload's spacing² cause no wrong decision, as erasing might.
+constexpr float harmless = 0.01f;
 
 } // namespace
 
@@ -97,8 +99,11 @@ bool burst_eraser::fill(int symbol)
 // The likelihoods are those of noise at whichever level fits best.
 bool burst_eraser::try_erasing(int symbol)
 {
-    const float before = d_grid.decide(symbol).misfit, after = solve(symbol, choice::all);
-    const float gained = d_grid.format().occupied() * std::log(before / after);
+    const frame_format& format = d_grid.format();
+    const float before = d_grid.decide(symbol).misfit;
+    if (d_grid.error_power(before, format.first_payload_symbol()) < harmless)
+        return false;
+    const float gained = format.occupied() * std::log(before / solve(symbol, choice::all));
     if (!(gained > price_of_a_sample * d_lost.size() + 8))
         return false;
     apply(symbol);

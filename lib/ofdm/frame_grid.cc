@@ -122,4 +122,11 @@ const equalised_symbol& frame_grid::decide(int symbol, const split_vector& recei
     return d_equalised;
 }
 
+float frame_grid::error_power(float misfit, int symbol) const
+{
+    const float spacing = d_format.points(symbol).min_distance();
+    return misfit * d_tracker.noise() /
+           (d_format.occupied() * d_tracker.channel_power() * spacing * spacing);
+}
+
 } // namespace gr::radcom

@@ -50,6 +50,9 @@ public:
     //! The result holds until the next call.
     const equalised_symbol& decide(int symbol) { return decide(symbol, received(symbol)); }
     const equalised_symbol& decide(int symbol, const split_vector& received);
+    //! The power of the errors that make up a misfit, over the square of a symbol's points'
+    //! spacing.
+    float error_power(float misfit, int symbol) const;
 
 private:
     const frame_format& d_format;

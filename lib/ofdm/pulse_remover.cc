@@ -10,6 +10,8 @@ namespace
 constexpr float least_gain = 11;
 //! With this many samples' worth of the signal's energy, a pulse's delay is not in doubt.
 constexpr float certain_energy = 100;
+//! A longer pulse is not hunted. That is slow, and the matched filter finds any that does harm.
+constexpr int longest_hunted = 256;
 
 } // namespace
 
@@ -139,7 +141,7 @@ bool pulse_remover::certain_in(int symbol) const
 
 bool pulse_remover::hunt(int symbol)
 {
-    if (!d_shape)
+    if (!d_shape || d_shape->core().size() > longest_hunted)
         return false;
     d_search.open(*d_shape, around(symbol));
     try_suggestions(symbol);
@@ -152,7 +154,7 @@ bool pulse_remover::hunt(int symbol)
 
 void pulse_remover::try_suggestions(int symbol)
 {
-    if (d_search.satisfied())
+    if (d_search.satisfied() || d_shape->core().size() > longest_hunted)
         return;
     for (const pulse_estimate& start : d_spotter.suggest(symbol)) {
         d_search.explore(start);

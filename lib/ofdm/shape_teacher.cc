@@ -33,9 +33,7 @@ void shape_teacher::remove_data(const sample_history& raw, pulse_learner& learne
             // Wrong decisions would confirm the shape that caused them. Erased samples bend to any.
             const equalised_symbol& seen = d_grid.decide(symbol);
             const float excess = seen.misfit / format.occupied();
-            const float spacing = format.points(symbol).min_distance();
-            if (d_eraser.erased_in(symbol) ||
-                excess * tracker.noise() > safe_error * spacing * spacing * tracker.channel_power())
+            if (d_eraser.erased_in(symbol) || d_grid.error_power(seen.misfit, symbol) > safe_error)
                 continue;
             leave_residue(raw, symbol, seen);
             const float doubt = std::max(excess / 1.3f, 1.f);

@@ -43,8 +43,8 @@ void pulse_canceller::restart(std::shared_ptr<const pulse_template> shape, int64
     d_shape = {};
     d_carrier_information = 0;
     use(std::move(shape));
-    d_position = std::min(d_position,
-                          std::max<int64_t>(position - (d_template ? d_template->length() : 0), 0));
+    const int length = d_template ? d_template->length() : 0;
+    d_position = std::min(d_position, std::max<int64_t>(position, 0) - length);
     const int64_t from = d_position - d_margin;
     std::copy(d_raw.at(from), d_raw.at(d_raw.end()), d_cleaned.at(from));
     d_pulses.clear();
