@@ -30,13 +30,13 @@ void shape_teacher::remove_data(const sample_history& raw, pulse_learner& learne
     learner.remove_data(frame, [&](sample_range where, gr_complex* samples, float* weights) {
         const sample_range symbols = d_grid.symbols_in(where);
         for (int symbol = int(symbols.begin); symbol < symbols.end; ++symbol) {
-            // Wrong decisions would confirm the shape that caused them. Erased samples bend to any.
+            // Wrong decisions would confirm the shape that caused them.
             const equalised_symbol& seen = d_grid.decide(symbol);
-            const float excess = seen.misfit / format.occupied();
-            if (d_eraser.erased_in(symbol) || d_grid.error_power(seen.misfit, symbol) > safe_error)
+            const float misfit = seen.misfit * d_eraser.doubt(symbol);
+            if (d_grid.error_power(misfit, symbol) > safe_error)
                 continue;
             leave_residue(raw, symbol, seen);
-            const float doubt = std::max(excess / 1.3f, 1.f);
+            const float doubt = std::max(misfit / (1.3f * format.occupied()), 1.f);
             const sample_range window = d_grid.window(symbol), part = window & where;
             std::copy_n(&d_residue[part.begin - window.begin], part.size(),
                         samples + (part.begin - where.begin));

@@ -75,6 +75,14 @@ def test_learns_weak_and_huge_pulses(radar_db):
     assert link.intact(link.receive(None))[-25:] == list(range(15, 40))
 
 
+@pytest.mark.parametrize("snr_db", [40, 150])
+def test_with_hardly_any_noise_even_the_first_frame_comes_through(snr_db):
+    """The rough first shape is then all that limits the fit, and its pulses are erased."""
+    for seed in (1, 3, 9):
+        link = trial(8, snr_db, 30, train(radar.Pulse("lfm", 8e-6, 1e6), seed=seed), seed=seed)
+        assert link.intact(link.receive(None)) == list(range(8))
+
+
 def test_learns_each_hop_of_a_hopping_radar():
     link = trial(30, 25, 30, train(hops_hz=[-5e5, 0, 3e5, 6e5]))
     assert link.intact(link.receive(None))[-20:] == list(range(10, 30))
