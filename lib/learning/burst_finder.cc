@@ -11,7 +11,8 @@ constexpr float window_ratio = 2.5f, core_ratio = 3, lobe_ratio = 30;
 constexpr float busy_quantile = 0.65f, busy_decay = 0.98f;
 //! The mean of power² over the mean power², which is 1 for a flat pulse and 2 for noise.
 constexpr float noise_like = 1.6f;
-constexpr int shortest_flank = 32;
+constexpr int shortest_flank = 32, lags = 8;
+constexpr float longest_correlation = 2 * lags + 1;
 
 //! The power at which a sample is as likely to be from a burst at `level` as from the background.
 float crossover(float level, float background)
@@ -28,15 +29,24 @@ float vote(float power, float threshold) { return std::min(power, 4 * threshold)
 // The run with the greatest sum of votes, by Kadane's method. Short fades do not break it.
 sample_range find_core(const float* powers, sample_range region, float background)
 {
-    double sum = 1e-300, squares = 0;
+    // Scaled, so that the squares stay within a float's range.
+    const float scale = 1 / (1e6f * background + 1e-30f);
+    float sum = 1e-30f, squares = 0;
 #pragma omp simd reduction(+ : sum, squares)
-    for (int64_t n = region.begin; n < region.end; ++n)
-        sum += powers[n], squares += double(powers[n]) * powers[n];
-    const auto level = float(squares / sum);
+    for (int64_t n = region.begin; n < region.end; ++n) {
+        const float value = std::min(scale * powers[n], 1e15f);
+        sum += value, squares += value * value;
+    }
+    const float level = squares / sum / scale;
     const float threshold = std::max(crossover(level, background), 0.12f * level);
 
     sample_range best{region.begin, region.begin + 1};
     float most = 0, running = 0;
+    // No run starts or ends on a sample below the threshold, and most of the region is.
+    while (region.size() > 1 && powers[region.end - 1] <= threshold)
+        --region.end;
+    while (region.size() > 1 && powers[region.begin] <= threshold)
+        ++region.begin;
     for (int64_t n = region.begin, begin = n; n < region.end; ++n) {
         running += vote(powers[n], threshold);
         if (running <= 0)
@@ -138,14 +148,16 @@ void burst_finder::confirm(sample_range window, int flank, float background)
     // The window's flanks may hold an end of the burst, and the burst's own may hold another burst.
     const sample_range region = window.widened(window.size() + flank);
     const float floor = 0.8f * d_busy;
-    sample_range core = find_core(d_powers.data(), region, std::max(background, floor));
+    const float first_guess = std::max(background, floor);
+    sample_range core = find_core(d_powers.data(), region, first_guess);
     const sample_range clear = core.widened(8), beyond = clear.widened(flank);
     const sample_range left{beyond.begin, clear.begin}, right{clear.end, beyond.end};
     const float beside = std::max(mean_power(left), mean_power(right));
     if (beside < 2 * background)
         background = beside;
     const float link_power = std::max(background, floor);
-    core = find_core(d_powers.data(), region, link_power);
+    if (2 * link_power < first_guess)
+        core = find_core(d_powers.data(), region, link_power);
     const float level = mean_power(core), ratio = level / link_power;
     if (core.size() > d_max_width || !(level > core_ratio * std::max(link_power, d_busy)))
         return;
@@ -158,7 +170,7 @@ void burst_finder::confirm(sample_range window, int flank, float background)
     // Chernoff's bound on the link's being this strong over so many independent samples.
     const float surprise = ratio - 1 - std::log(ratio);
     if (surprise * core.size() < d_least_score ||
-        (surprise < d_least_score &&
+        (surprise * std::max(core.size() / longest_correlation, 1.f) < d_least_score &&
          surprise * core.size() / correlation_length(left, right) < d_least_score))
         return;
 
@@ -197,7 +209,7 @@ float burst_finder::mean_power(sample_range where) const
 // How many of the link's samples count as one. A link that fills the band has 1.
 float burst_finder::correlation_length(sample_range left, sample_range right) const
 {
-    const int lags = 8, count = left.size() - lags;
+    const int count = left.size() - lags;
     const auto product = [&](int lag) {
         return inner(&d_samples[left.begin], &d_samples[left.begin + lag], count) +
                inner(&d_samples[right.begin], &d_samples[right.begin + lag], count);

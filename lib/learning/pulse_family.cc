@@ -18,10 +18,10 @@ constexpr int overhang = 12, skipped = slack + spread - overhang;
 constexpr int least_examples = 3, mature_examples = 16;
 constexpr int max_rounds = 4;
 //! New evidence of this share of the old makes learning due.
-constexpr float due_share = 0.3f, fading = 0.995f;
+constexpr float due_share = 0.45f, fading = 0.995f;
 //! A shape that improves by less is steady. It then rests for this many times its examples' length.
 constexpr float steady_gain = 1.03f;
-constexpr int rest = 24;
+constexpr int rest = 48;
 
 int example_length(int duration) { return padded(duration + 2 * spread + 1) + 2 * slack; }
 
@@ -76,7 +76,8 @@ std::optional<pulse_family::match> pulse_family::compare(const sample_history& r
         d_shape->render(delay, d_model.data());
         for (int lag = -reach; lag <= reach; ++lag) {
             const gr_complex* samples = at(model.begin + lag + core.begin);
-            if (const float peak = std::abs(inner(&d_model[core.begin], samples, core.size()));
+            if (const float peak = power(inner(&d_model[core.begin], samples, core.size()) /
+                                         std::sqrt(found.power));
                 peak > best)
                 best = peak, start = {expected.sample + lag, delay};
         }

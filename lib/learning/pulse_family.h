@@ -46,6 +46,12 @@ public:
     //! Learns again if that is due. Returns by what factor the newest pulses then fit better.
     std::optional<float> learn(int64_t now);
 
+    //! Whether the shape is steady, and has no use for this burst of its own width.
+    bool resting_at(const burst& found) const
+    {
+        return found.core.begin < d_rest_until &&
+               std::abs(found.core.size() - d_width) <= 2 + d_width / 8;
+    }
     //! Whether subtracting the shape does more good than blanking.
     bool repeats() const { return d_repeats; }
     const std::shared_ptr<const pulse_template>& shape() const { return d_shape; }

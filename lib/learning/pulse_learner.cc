@@ -44,6 +44,14 @@ std::optional<shaped_pulse> pulse_learner::observe(const sample_history& raw, co
     return shaped_pulse{home->family->shape(), best->pulse};
 }
 
+bool pulse_learner::can_skip(const burst& found)
+{
+    const bool alone =
+        d_leader && d_members[0].family.get() == d_leader && d_members[0].share > 0.98f;
+    d_skipped = alone && d_leader->resting_at(found) ? (d_skipped + 1) % 8 : 0;
+    return d_skipped > 0;
+}
+
 void pulse_learner::found_family(const sample_history& raw, const burst& founder)
 {
     if (d_members.size() == max_families) {

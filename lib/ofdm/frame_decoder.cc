@@ -37,7 +37,7 @@ std::optional<frame_header> frame_decoder::read_header(const pulse_canceller& st
     d_grid.reset(timing, stream.dc(), margin);
     d_grid.extend(stream.raw(), d_format.first_payload_symbol());
     d_remover.reset(stream.shape());
-    d_remover.admit(stream.pulses());
+    d_remover.admit(stream);
     d_eraser.reset();
     d_eraser.admit(bursts);
     train();
@@ -61,13 +61,14 @@ void frame_decoder::train()
     channel_tracker& tracker = d_grid.tracker();
     tracker.train(d_grid.received(0), d_grid.received(1));
     int rounds = (d_eraser.erased_in(0) || d_eraser.erased_in(1) ? 2 : 1) * training_rounds;
+    int hunting_rounds = 1; // One pulse may hide another.
     for (int round = 0; round < rounds; ++round) {
         for (int symbol = 0; symbol < frame_format::training_symbols; ++symbol) {
             if (d_eraser.fill(symbol))
                 continue;
             d_remover.refine(symbol, true);
-            if (round < 2 && worth_hunting(symbol))
-                d_remover.hunt(symbol);
+            if (round < hunting_rounds && worth_hunting(symbol) && d_remover.hunt(symbol))
+                hunting_rounds = 2;
             if (round == 1 && d_eraser.wary() && d_eraser.try_erasing(symbol))
                 rounds = 2 * training_rounds;
         }
@@ -158,7 +159,7 @@ received_frame frame_decoder::read_payload(const pulse_canceller& stream,
     const int first = d_format.first_payload_symbol(), end = d_format.symbols(header.bytes);
     channel_tracker& tracker = d_grid.tracker();
     d_grid.extend(stream.raw(), end);
-    d_remover.admit(stream.pulses());
+    d_remover.admit(stream);
     d_eraser.admit(bursts);
     for (int symbol = first; symbol < end; ++symbol)
         tracker.learn(clean(symbol));

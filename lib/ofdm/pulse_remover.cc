@@ -27,16 +27,22 @@ void pulse_remover::reset(std::shared_ptr<const pulse_template> shape)
     d_admitted_until = d_grid.window(0).begin - d_shape->length();
 }
 
-// The canceller fitted each pulse's carrier freely, so it is fitted again with the template's.
-void pulse_remover::admit(const std::deque<pulse_estimate>& found)
+void pulse_remover::admit(const pulse_canceller& stream)
 {
     if (!d_shape)
         return;
     const sample_range fresh{d_admitted_until, d_grid.window(d_grid.symbols() - 1).end};
     d_admitted_until = fresh.end;
-    for (const pulse_estimate& start : found)
-        if (start.first() >= fresh.begin && start.first() < fresh.end)
+    for (pulse_estimate start : stream.pulses()) {
+        if (start.first() < fresh.begin || start.first() >= fresh.end)
+            continue;
+        if (stream.follows_carrier()) {
             take(d_shape, start);
+        } else {
+            start.gain /= d_grid.timing().amplitude;
+            subtract(d_entries.emplace_back(entry{{d_shape, start}}), 1);
+        }
+    }
 }
 
 void pulse_remover::admit(const shaped_pulse& found)

@@ -19,7 +19,7 @@ public:
     const std::shared_ptr<const pulse_template>& shape() const { return d_shape; }
 
     //! Takes over the canceller's pulses that begin before the end of the grid's last symbol.
-    void admit(const std::deque<pulse_estimate>& found);
+    void admit(const pulse_canceller& stream);
     //! Refines the pulses in a symbol with the data's help: those not yet refined there, or all.
     void refine(int symbol, bool again);
     //! Takes over a pulse of another shape, if the grid's margin holds it.

@@ -90,7 +90,7 @@ void stream_receiver::watch()
          d_unseen.pop_front()) {
         if (d_erases)
             d_bursts.push_back({d_unseen[0], std::nullopt});
-        if (d_learner) {
+        if (d_learner && !d_learner->can_skip(d_unseen[0])) {
             d_bursts.back().learnt = d_learner->observe(d_stream.raw(), d_unseen[0]);
             d_learner->learn(position());
         }

@@ -183,7 +183,7 @@ void pulse_canceller::cancel_peaks()
         start.shift(0.5 * half + 0.25 * (after - before) / (2.00001f * peak - before - after));
 
         const int64_t origin = d_position - d_margin;
-        const bool clear = !d_shape.samples.empty() && peak > share(tracking_ratio) * around;
+        const bool clear = follows_carrier() && peak > share(tracking_ratio) * around;
         const auto fit = d_fitter.fit(*d_template, block + (start.first() - origin), start, clear);
         for (gr_complex* out :
              {d_cleaned.at(fit.pulse.first()), block + (fit.pulse.first() - origin)})

@@ -49,6 +49,8 @@ public:
     const sample_history& cleaned() const { return d_cleaned; }
     gr_complex dc() const { return d_dc.value(); }
     const std::deque<pulse_estimate>& pulses() const { return d_pulses; }
+    //! Whether pulses() were fitted with a carrier of their own, and not the shape's.
+    bool follows_carrier() const { return !d_shape.samples.empty(); }
     //! Null if no shape was given.
     const std::shared_ptr<const pulse_template>& shape() const { return d_template; }
 

@@ -17,7 +17,12 @@ constexpr float nudge = 1e-15f;
 HWY_INLINE complexes with_modulus(complexes z, floats modulus)
 {
     z.re = z.re + splat(nudge);
-    return (modulus / hn::Sqrt(norm(z))) * z;
+    // Newton's step brings x86's estimate to full precision, and is quicker than a division.
+    const floats energy = norm(z);
+    floats scale = hn::ApproximateReciprocalSqrt(energy);
+    for (int step = 0; step < (HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3 ? 1 : 2); ++step)
+        scale *= hn::NegMulAdd(splat(0.5f) * energy * scale, scale, splat(1.5f));
+    return (modulus * scale) * z;
 }
 
 HWY_INLINE gr_complex with_modulus(gr_complex z, float modulus)

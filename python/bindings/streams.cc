@@ -37,7 +37,7 @@ stream_processor::pdu to_pdu(const py::tuple& parts)
 {
     pmt::pmt_t metadata = pmt::make_dict();
     for (const auto& [key, value] : parts[2].cast<py::dict>())
-        metadata = pmt::dict_add(metadata, pmt::mp(key.cast<std::string>()), to_pmt(value));
+        metadata = pmt::dcons(pmt::cons(pmt::mp(key.cast<std::string>()), to_pmt(value)), metadata);
     return {parts[0].cast<std::string>(), parts[1].cast<int64_t>(), metadata, to_pmt(parts[3])};
 }
 
