@@ -18,7 +18,7 @@ constexpr int overhang = 12, skipped = slack + spread - overhang;
 constexpr int least_examples = 3, mature_examples = 16;
 constexpr int max_rounds = 4;
 //! New evidence of this share of the old makes learning due.
-constexpr float due_share = 0.45f, fading = 0.995f;
+constexpr float due_share = 0.45f, young_due_share = 0.2f, fading = 0.995f;
 //! A shape that improves by less is steady. It then rests for this many times its examples' length.
 constexpr float steady_gain = 1.03f;
 constexpr int rest = 48;
@@ -211,8 +211,9 @@ std::optional<float> pulse_family::learn(int64_t now)
     float total = 0, fresh = 0;
     for (const example& each : d_examples)
         total += each.evidence, fresh += std::max(each.evidence - each.credited, 0.f);
+    const float due = d_examples.size() < mature_examples ? young_due_share : due_share;
     // Weak pulses do not replace what strong ones have taught.
-    if (now < d_rest_until || d_examples.size() < 2 || !(fresh > due_share * d_known) ||
+    if (now < d_rest_until || d_examples.size() < 2 || !(fresh > due * d_known) ||
         total < d_known / 2)
         return std::nullopt;
 
