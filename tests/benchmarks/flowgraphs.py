@@ -20,8 +20,12 @@ CASES = [(name, {}) for name in SCHEMES] + [("lte", {"n_prb": 100})]
 
 
 def alone(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+    """The quicker of two runs."""
+    costs = []
+    for _ in range(2):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            costs.append(pool.submit(function, *arguments).result())
+    return min(costs, key=lambda cost: cost.cpu_s)
 
 
 def main():
