@@ -33,6 +33,9 @@ def main():
     start = np.exp(2j * np.pi * rng.random((32, 600)))
     contenders = {
         "The paper's loop in NumPy": partial(
+            cpu_rate, 32, lambda: [reference.design(sent[[n]], start[[n]]) for n in range(32)]
+        ),
+        "The same, 32 pulses at once": partial(
             cpu_rate, 32, lambda: reference.design(sent[:32], start)
         ),
         "design, paper": partial(cpu_rate, 200, lambda: thoracs.design(sent[:200], method="paper")),
