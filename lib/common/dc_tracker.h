@@ -17,11 +17,10 @@ public:
     //! Looks at a new block, and starts afresh from its median if the offset has jumped.
     void check(const gr_complex* samples, int count)
     {
-        // The golden ratio spreads the probes so that no pulse interval can fall in step with them.
         std::array<gr_complex, probes> picked;
         std::array<float, probes> re, im, spread;
         for (int n = 0; n < probes; ++n) {
-            picked[n] = samples[uint64_t(uint32_t(n) * 0x9e3779b9u) * count >> 32];
+            picked[n] = samples[probe_place(n, count)];
             re[n] = picked[n].real(), im[n] = picked[n].imag();
         }
         const gr_complex centre(median(re.data(), probes), median(im.data(), probes));

@@ -25,6 +25,7 @@ inline void require(bool condition, const char* message)
 
 //! |z|². Unlike std::norm it never goes through hypot.
 inline float power(gr_complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
+inline double power(gr_complexd z) { return z.real() * z.real() + z.imag() * z.imag(); }
 
 //! exp(2πj turns), accurate for any number of turns.
 inline gr_complexd phasor(double turns)
@@ -46,6 +47,13 @@ inline uint64_t random_word(uint64_t seed, uint64_t index)
 inline double random_fraction(uint64_t seed, uint64_t index)
 {
     return double(random_word(seed, index) >> 11) * 0x1p-53;
+}
+
+//! The place of probe `n` among `count`. The golden ratio spreads the probes so that no pulse
+//! interval can fall in step with them.
+constexpr int probe_place(uint32_t n, int count)
+{
+    return int(uint64_t(n * 0x9e3779b9u) * count >> 32);
 }
 
 //! Vector kernels work on whole groups of this many floats, whatever the processor's width.

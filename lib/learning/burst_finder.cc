@@ -110,11 +110,10 @@ void burst_finder::measure(const sample_history& raw)
         d_sums[n + 1] = total += (four[0] + four[1]) + (four[2] + four[3]);
     }
 
-    // The golden ratio spreads the probes so that no pulse interval can fall in step with them.
     std::array<float, 128> probes;
     const int skipped = int(first - settled()) / cell;
     for (uint32_t n = 0; n < probes.size(); ++n) {
-        const auto at = skipped + (uint64_t(n * 0x9e3779b9u) * (count / cell - 2 - skipped) >> 32);
+        const int at = skipped + probe_place(n, count / cell - 2 - skipped);
         probes[n] = float(d_sums[at + 2] - d_sums[at]) / (2 * cell);
     }
     const auto quantile = probes.begin() + int(busy_quantile * probes.size());

@@ -31,8 +31,6 @@ void each_carrier(const decoded_pulses& pulses, Visit visit)
     }
 }
 
-double squared(gr_complexd z) { return z.real() * z.real() + z.imag() * z.imag(); }
-
 } // namespace
 
 carrier_meter::carrier_meter(int carriers, int cycles)
@@ -79,7 +77,7 @@ carrier_matches compare(const decoded_pulses& pulses, const gr_complex* channel)
             for (auto antenna = first; antenna != end; ++antenna)
                 expected += gains[*antenna];
             match += std::conj(expected) * gr_complexd(heard[receiver]);
-            energy += squared(expected);
+            energy += power(expected);
         }
         found.carriers.push_back(carrier);
         found.matches.push_back(match);
@@ -97,7 +95,7 @@ channel_sums sum_for_channel(const decoded_pulses& pulses)
     each_carrier(pulses, [&](int carrier, const gr_complex* heard, auto first, auto end) {
         ++sums.used;
         for (int receiver = 0; receiver < receivers; ++receiver)
-            sums.energy += squared(heard[receiver]);
+            sums.energy += power(heard[receiver]);
         for (auto antenna = first; antenna != end; ++antenna) {
             const int row = carrier * antennas + *antenna;
             for (auto other = first; other != end; ++other)

@@ -11,8 +11,6 @@ constexpr double damping = 0.5;
 //! The most that subcarriers times lost samples² may be, since each round costs that.
 constexpr int64_t max_work = 1 << 20;
 
-double squared(gr_complexd z) { return z.real() * z.real() + z.imag() * z.imag(); }
-
 //! Replaces the lower triangle of a positive Hermitian matrix by its Cholesky factor. The diagonal
 //! gets the factor's reciprocals.
 void factorise(gr_complexd* matrix, int size)
@@ -89,7 +87,7 @@ float erasure_filler::solve(int symbol, const std::vector<int64_t>& lost, float 
     estimate_samples(variance);
     double misfit = 0;
     for (const carrier& each : d_carriers)
-        misfit += squared(each.value - each.effect - each.mean) / each.noise;
+        misfit += power(each.value - each.effect - each.mean) / each.noise;
     return std::isfinite(misfit) ? float(misfit) : INFINITY;
 }
 
@@ -123,7 +121,7 @@ void erasure_filler::estimate_samples(float variance)
             each.effect += row[i] * d_errors[i], d_row[i] = std::conj(row[i]);
         solve_lower(d_factor.data(), size, d_row.data());
         for (const gr_complexd part : d_row)
-            each.spread += squared(part);
+            each.spread += power(part);
         row += size;
     }
 }
@@ -155,7 +153,7 @@ double erasure_filler::estimate_points(const alphabet& points)
             }
         mean /= total;
         wrong += 1 - 1 / total;
-        const double variance = std::clamp(energy / total - squared(mean), 0.0, 0.9 * noise);
+        const double variance = std::clamp(energy / total - power(mean), 0.0, 0.9 * noise);
 
         // The Gaussian that would have led to the same belief.
         const double stretch = noise / (noise - variance);

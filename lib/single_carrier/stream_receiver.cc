@@ -11,8 +11,6 @@ namespace
 constexpr int block = preamble_detector::block;
 //! The filter reads this far before a sighting, and a little more as the timing is corrected.
 constexpr int lead = 4 * frame_format::reach;
-//! Samples with more power than this count as lost, as NaN does.
-constexpr float most_power = 1e20f;
 
 } // namespace
 
@@ -54,11 +52,8 @@ int64_t stream_receiver::horizon() const
 // not hide the one after it.
 void stream_receiver::step(reading_options options, std::vector<received_frame>& frames)
 {
-    for (gr_complex& sample : d_block)
-        if (!(power(sample) < most_power))
-            sample = d_detector.dc();
-    d_stream.append(d_block.data(), block);
-    d_detector.scan(d_block.data(), d_sightings);
+    d_stream.append_finite(d_block.data(), block, d_detector.dc());
+    d_detector.scan(d_stream.at(d_stream.end() - block), d_sightings);
     d_block.clear();
 
     for (; !d_sightings.empty(); d_sightings.pop_front(), d_reading = false) {

@@ -15,8 +15,6 @@ constexpr double misfit = 3;      //!< And this far above it, the pulse may be a
 constexpr double jump_cost = 10;  //!< The log of how much likelier a jump must make the points.
 constexpr int jumps = 20;         //!< To each side, up to the eighth of a turn that QAM can show.
 
-double squared(gr_complexd z) { return z.real() * z.real() + z.imag() * z.imag(); }
-
 //! One axis of a square QAM.
 struct axis {
     explicit axis(int levels)
@@ -55,7 +53,7 @@ double errors(const qam_pulse& pulse, const std::vector<gr_complexd>& points, gr
     for (int k = 0; k < pulse.count; ++k) {
         const gr_complexd z = points[k] * turn;
         total += pulse.weights[k] *
-                 squared(z - gr_complexd(levels.nearest(z.real()), levels.nearest(z.imag())));
+                 power(z - gr_complexd(levels.nearest(z.real()), levels.nearest(z.imag())));
     }
     return total;
 }

@@ -68,9 +68,8 @@ def receive(
         decoder: One of `DECODERS`.
     """
     rows = _checks.channel_array("samples", samples, None, finite=False)
-    return Receiver(
-        replace(_checks.config(config, Config), receive_antennas=len(rows)), decoder
-    ).listen(rows)
+    config = replace(_checks.config(config, Config), receive_antennas=len(rows))
+    return Receiver(config, decoder).listen(rows)
 
 
 class Receiver(Listener[Frame]):
@@ -123,9 +122,8 @@ class Receiver(Listener[Frame]):
         lost += echoes[(runs == lowest[:_ECHO]).all(axis=1)].tolist()
         if lost:
             return round(tracker.start) + max(min(lost) - longest, opening) * config.period_samples
-        return (
-            onward - _ECHO * config.period_samples
-        )  # Fewer of its pilots than that would go unseen.
+        # Fewer of its pilots than that would go unseen.
+        return onward - _ECHO * config.period_samples
 
 
 def _decide(decoder: Decoder, heard: Complexes, channel: Complexes, first: int) -> Integers:
