@@ -76,6 +76,47 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: air
+  label: Named air
+  dtype: string
+  default: clear
+  options: [clear, moving-room, chirp, weak-chirp, wide-chirp, long-pulse, magnetron, terrain,
+    scanning, two-radars, cheap-radios, clipped, everything]
+- id: radars
+  label: More radars
+  dtype: raw
+  default: '[]'
+  hide: part
+- id: echoes
+  label: Echoes
+  dtype: raw
+  default: '[]'
+  hide: part
+- id: saturation_db
+  label: Saturation (dB)
+  dtype: raw
+  default: None
+  hide: part
+- id: am_to_pm_deg
+  label: AM to PM (deg)
+  dtype: real
+  default: '0'
+  hide: part
+- id: image_db
+  label: IQ image (dB)
+  dtype: raw
+  default: None
+  hide: part
+- id: phase_noise_deg
+  label: Phase noise (deg)
+  dtype: real
+  default: '0'
+  hide: part
+- id: phase_noise_hz
+  label: Phase noise width (Hz)
+  dtype: real
+  default: '50e3'
+  hide: part
 
 asserts:
 - ${ len(taps) > 0 }
@@ -83,20 +124,28 @@ asserts:
 - ${ -1000 <= clock_offset_ppm <= 1000 }
 
 value: >-
-  ${ radcom.channel.Config(snr_db, radar, inr_db, taps, frequency_offset_hz, clock_offset_ppm,
-  signal_power, gain_db, dc, full_scale, adc_bits, seed, eval(fading), doppler_hz, matrix) }
+  ${ radcom.channel.air(air,
+  radcom.channel.Config(snr_db, radar, inr_db, taps, frequency_offset_hz, clock_offset_ppm,
+  signal_power, gain_db, dc, full_scale, adc_bits, seed, eval(fading), doppler_hz, matrix,
+  radars, echoes, saturation_db, am_to_pm_deg, image_db, phase_noise_deg, phase_noise_hz)) }
 
 templates:
   imports: from gnuradio import radcom
   var_make: >-
-    self.${id} = ${id} = radcom.channel.Config(${snr_db}, ${radar}, ${inr_db}, ${taps},
+    self.${id} = ${id} = radcom.channel.air(${air},
+    radcom.channel.Config(${snr_db}, ${radar}, ${inr_db}, ${taps},
     ${frequency_offset_hz}, ${clock_offset_ppm}, ${signal_power}, ${gain_db}, ${dc},
-    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz}, ${matrix})
+    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz}, ${matrix}, ${radars},
+    ${echoes}, ${saturation_db}, ${am_to_pm_deg}, ${image_db}, ${phase_noise_deg},
+    ${phase_noise_hz}))
   callbacks:
   - >-
-    self.set_${id}(radcom.channel.Config(${snr_db}, ${radar}, ${inr_db}, ${taps},
+    self.set_${id}(radcom.channel.air(${air},
+    radcom.channel.Config(${snr_db}, ${radar}, ${inr_db}, ${taps},
     ${frequency_offset_hz}, ${clock_offset_ppm}, ${signal_power}, ${gain_db}, ${dc},
-    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz}, ${matrix}))
+    ${full_scale}, ${adc_bits}, ${seed}, ${fading}, ${doppler_hz}, ${matrix}, ${radars},
+    ${echoes}, ${saturation_db}, ${am_to_pm_deg}, ${image_db}, ${phase_noise_deg},
+    ${phase_noise_hz})))
 
 documentation: |-
   What the simulated channel does, as a variable for Loopback Channel and Radio Transceiver.
@@ -108,7 +157,12 @@ documentation: |-
   ADC full scale: I and Q clip at this. None for no clipping.
   ADC bits: None for no quantisation.
   MIMO matrix: for a MIMO loopback, a row of gains for each output. None for Rayleigh gains.
+  Named air: brings its own radars, echoes and imperfect radios. Clear brings none.
+  More radars: a list of radcom.channel.Radar, each with its own level, tail, wander and scan.
+  Echoes: a list of radcom.channel.Echo(delay in samples, gain in dB, Doppler in Hz).
+  Saturation: the transmitter's highest power over its mean. None if it is linear.
+  IQ image: the receiver's image over its source, such as -30. None for none.
 
-  All but the clock offset, the ADC, the fading, the matrix and the seed can change while the flowgraph runs.
+  The levels, the radar, the taps, the carrier offset and DC can change while the flowgraph runs.
 
 file_format: 1

@@ -28,21 +28,26 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: droop_db
+  label: Droop (dB)
+  dtype: real
+  default: '0'
+  hide: part
 
 asserts:
 - ${ width_s > 0 }
 - ${ 0 <= rise_s <= width_s }
 
-value: ${ radcom.radar.Pulse(shape, width_s, chirp_hz, chips, rise_s) }
+value: ${ radcom.radar.Pulse(shape, width_s, chirp_hz, chips, rise_s, (), droop_db) }
 
 templates:
   imports: from gnuradio import radcom
   var_make: >-
     self.${id} = ${id} = radcom.radar.Pulse(${shape}, ${width_s}, ${chirp_hz}, ${chips},
-    ${rise_s})
+    ${rise_s}, (), ${droop_db})
   callbacks:
   - >-
-    self.set_${id}(radcom.radar.Pulse(${shape}, ${width_s}, ${chirp_hz}, ${chips}, ${rise_s}))
+    self.set_${id}(radcom.radar.Pulse(${shape}, ${width_s}, ${chirp_hz}, ${chips}, ${rise_s}, (), ${droop_db}))
 
 documentation: |-
   The shape of one pulse, as a variable for Radar Pulse Train and OFDM Receiver.

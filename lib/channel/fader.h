@@ -17,13 +17,19 @@ class fader : public gr::sync_block
 {
 public:
     struct path {
-        //! What the path adds to the taps at a gain of 1.
+        //! What the path adds to the taps, from tap `delay` on, at a gain of 1.
+        int delay;
         std::vector<float> taps;
         std::vector<gr_complexd> phasors;
         std::vector<double> frequencies; //!< In cycles a sample.
     };
 
-    fader(std::vector<path> paths, int hold);
+    //! The gain of all paths falls from 1 by `depth` nepers and rises again, along a cosine.
+    struct swing {
+        double depth, frequency, phase; //!< In cycles a sample, and in turns.
+    };
+
+    fader(std::vector<path> paths, int hold, swing level = {});
 
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override;
 
@@ -39,6 +45,8 @@ private:
     std::vector<gr_complexd> d_turns;
     std::vector<gr_complex> d_taps;
     const int d_hold;
+    const swing d_swing;
+    int64_t d_position = 0;
     int d_left = 0;
 };
 

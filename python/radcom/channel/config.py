@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 from .. import _checks
 from ..radar import PulseTrain
-from .fading import PROFILES
+from .fading import PROFILES, Echo
+from .radars import Radar
 
 MAX_ANTENNAS = 64
+_MAX_RADARS, _MAX_ECHOES = 16, 64
 
 
 @dataclass(frozen=True)
 class Config:
-    """What the channel does, in the order in which it does it.
+    """What the channel does. `air` gives named ones, and docs/channel.md has the order.
 
     Attributes:
         taps: Multipath, one tap a sample. They are scaled to unit energy.
@@ -32,6 +34,13 @@ class Config:
         doppler_hz: The fading's highest Doppler frequency. With 0 it stands still.
         matrix: For the MIMO loopback alone, the gains as (outputs, inputs), which come first of
             all. None for Rayleigh gains from the seed.
+        radars: More radars, each with its own level, faults and path.
+        echoes: Reflections of the link, at any delay and each with its own Doppler shift.
+        saturation_db: The transmitter's highest power, over ``signal_power``. None if it is linear.
+        am_to_pm_deg: How far its phase turns when it is driven at that power.
+        image_db: The receiver's IQ imbalance, as an image's power over its source's. None for none.
+        phase_noise_deg: The RMS phase error of the receiver's oscillator.
+        phase_noise_hz: Where that error's spectrum has fallen by 3 dB.
     """
 
     snr_db: float = 25.0
@@ -49,6 +58,13 @@ class Config:
     fading: str | None = None
     doppler_hz: float = 5.0
     matrix: Sequence[Sequence[complex]] | None = None
+    radars: Sequence[Radar] = ()
+    echoes: Sequence[Echo] = ()
+    saturation_db: float | None = None
+    am_to_pm_deg: float = 0.0
+    image_db: float | None = None
+    phase_noise_deg: float = 0.0
+    phase_noise_hz: float = 50e3
 
     def __post_init__(self) -> None:
         _checks.number("snr_db", self.snr_db, -60, 200)
@@ -78,6 +94,23 @@ class Config:
             if not matrix.any():
                 raise ValueError("matrix must have a gain that is not 0")
             _checks.settle(self, matrix=tuple(map(tuple, matrix.tolist())))
+        for name, kind, most in ("radars", Radar, _MAX_RADARS), ("echoes", Echo, _MAX_ECHOES):
+            listed = _checks.listed(name, getattr(self, name), most)
+            _checks.settle(self, **{name: tuple(_checks.instance(name, x, kind) for x in listed)})
+        self._check_radios()
+
+    def _check_radios(self) -> None:
+        if self.saturation_db is not None:
+            _checks.number("saturation_db", self.saturation_db, -20, 100)
+        if (
+            _checks.number("am_to_pm_deg", self.am_to_pm_deg, -90, 90)
+            and self.saturation_db is None
+        ):
+            raise ValueError(f"am_to_pm_deg is {self.am_to_pm_deg:g}: set saturation_db too")
+        if self.image_db is not None:
+            _checks.number("image_db", self.image_db, -200, 0)
+        _checks.number("phase_noise_deg", self.phase_noise_deg, 0, 180)
+        _checks.number("phase_noise_hz", self.phase_noise_hz, 1, 1e9)
         if self.full_scale is not None:
             _checks.positive("full_scale", self.full_scale)
         if self.adc_bits is not None:

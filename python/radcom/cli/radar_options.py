@@ -12,6 +12,7 @@ _PULSE = [
     Option("chirp", quantity("Hz"), "The sweep of lfm and nlfm."),
     Option("chips", WHOLE, "The length of a code."),
     Option("rise", quantity("s"), "The length of each edge."),
+    Option("droop_db", quantity("dB"), "How far the power falls along the pulse."),
     Option("radar_offset", quantity("Hz"), "The radar's carrier, from the centre of the band."),
 ]
 _TIMING = [
@@ -78,7 +79,13 @@ def train(
 
 def _pulse(base: radar.Pulse, values: Values) -> radar.Pulse:
     changes = given(
-        values, shape="shape", width_s="width", chirp_hz="chirp", chips="chips", rise_s="rise"
+        values,
+        shape="shape",
+        width_s="width",
+        chirp_hz="chirp",
+        chips="chips",
+        rise_s="rise",
+        droop_db="droop_db",
     )
     if changes.get("chirp_hz") and not base.chirp_hz:
         changes.setdefault("shape", "lfm")

@@ -217,14 +217,13 @@ def _link(
     values: dict[str, Any] = {"seed": seed}
     for option in options:
         value = point.get(option.name)
-        if constellation.is_file_name(value):
+        if constellation.is_file_name(value) or (option.name == "radar_recording" and value):
             value = folder / str(value)
         values[option.name] = option.read(
             _spelt(value) if option.kind and value is not None else value
         )
     config = config_from(scheme, values)
-    radar = radar_options.train(values, scheme.radar(config))
-    path = channel_options.config(values, scheme.snr_db, radar)
+    path = channel_options.config(values, scheme.snr_db, scheme.radar(config))
     return link_trial.Link(
         scheme.name,
         config,

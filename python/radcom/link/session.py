@@ -89,7 +89,7 @@ class Session(gr.top_block):
         self._baselines = {
             name: self._measure(scheme.receiver(config, rival.decoder, told), config)
             for name, rival in scheme.baselines.items()
-            if compare and (path.radar or not rival.needs_radar)
+            if compare and (path.radar or path.radars or not rival.needs_radar)
         }
 
     def _measure(self, receiver: Any, config: Any) -> GenieMeter:

@@ -24,6 +24,7 @@ class Pulse:
         chips: The length of a code. Barker's default is 13, and the others' is 16.
         rise_s: The length of each raised-cosine edge. The pulse lasts ``width_s + rise_s``.
         samples: Set by `from_samples`.
+        droop_db: How far the power falls from the start of the pulse to its end.
     """
 
     shape: str = "rectangular"
@@ -32,6 +33,7 @@ class Pulse:
     chips: int | None = None
     rise_s: float = 0.0
     samples: tuple[complex, ...] = field(default=(), repr=False)
+    droop_db: float = 0.0
 
     def __post_init__(self) -> None:
         own = _checks.complex_array("samples", self.samples, ("samples",))
@@ -42,6 +44,7 @@ class Pulse:
         _checks.choice("shape", self.shape, ["samples"] if len(own) else SHAPES)
         _checks.positive("width_s", self.width_s)
         _checks.number("rise_s", self.rise_s, 0, self.width_s)
+        _checks.number("droop_db", self.droop_db, 0, 60)
         if (_checks.number("chirp_hz", self.chirp_hz) != 0) != (self.shape in ("lfm", "nlfm")):
             raise ValueError(
                 "chirp_hz must be set for the shapes lfm and nlfm, and 0 for the others. "

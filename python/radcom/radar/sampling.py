@@ -25,7 +25,7 @@ _CARRIER_SLACK = 1 / 16
 def native_shape(pulse: Pulse, sample_rate: float, offset_hz: float) -> _native.PulseShape:
     """The pulse, sampled finely enough to be shifted by ``offset_hz`` and then filtered."""
     width = pulse.width_s * sample_rate
-    if math.isclose(len(pulse.samples), width) and offset_hz == pulse.rise_s == 0:
+    if math.isclose(len(pulse.samples), width) and offset_hz == pulse.rise_s == pulse.droop_db == 0:
         # The generator's filter then passes the user's samples untouched at whole delays.
         return _native.PulseShape(pulse.samples, 1, _CARRIER_SLACK, width)
 
@@ -44,7 +44,9 @@ def native_shape(pulse: Pulse, sample_rate: float, offset_hz: float) -> _native.
             f"The limits are {_MAX_FINE_SAMPLES} samples and {_MAX_OVERSAMPLING} times"
         )
     edges = np.arange(max(count, 1) + 1) / (sample_rate * factor)
-    samples = _cell_means(pulse, chips, edges) * _modulation(pulse, (edges[:-1] + edges[1:]) / 2)
+    times = (edges[:-1] + edges[1:]) / 2
+    droop = 10 ** (-pulse.droop_db / 20 * times / pulse.duration_s)
+    samples = _cell_means(pulse, chips, edges) * _modulation(pulse, times) * droop
     return _native.PulseShape(samples, factor, factor / 4, width)
 
 

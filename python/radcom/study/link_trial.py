@@ -13,7 +13,7 @@ from .._coded import with_code
 from .._registry import SCHEMES
 from .._scheme import Scheme, join
 from .._streams import MessageSink, pdu_bytes
-from ..radar import PulseTrain
+from ..channel.airs import at_a_random_time, train_at_a_random_time
 from .tally import Errors
 from .workers import on_one_core
 
@@ -72,8 +72,10 @@ def trial(link: Link, rng: np.random.Generator, count: int) -> dict[str, Errors]
         if index < count and len(payload) == link.packet_bytes:
             wrong[index], found[index] = payload ^ sent[index], True
 
-    radar = link.path.radar and _at_a_random_time(link.path.radar, rng)
-    path = replace(link.path, radar=radar, seed=int(rng.integers(2**63)))
+    # Otherwise every batch would meet the same few pulses, in the same places.
+    radar = link.path.radar and train_at_a_random_time(link.path.radar, rng)
+    radars = [at_a_random_time(each, rng) for each in link.path.radars]
+    path = replace(link.path, radar=radar, radars=radars, seed=int(rng.integers(2**63)))
     # One more packet follows, so that the channel's delay does not cut the last frame short.
     stream = sent.tobytes() + rng.bytes(link.packet_bytes)
     chain = [
@@ -100,16 +102,3 @@ def trial(link: Link, rng: np.random.Generator, count: int) -> dict[str, Errors]
         Errors(bits.sum(axis=1), found * bits.shape[1]),
     )
     return dict(zip(MEASURES, counts, strict=True))
-
-
-def _at_a_random_time(radar: PulseTrain, rng: np.random.Generator) -> PulseTrain:
-    """Otherwise every batch would meet the same few pulses, in the same places."""
-    antenna = radar.antenna and replace(radar.antenna, peak_s=rng.random() * radar.antenna.period_s)
-    start_s = rng.random() * (radar.burst_period_s or float(np.mean(radar.intervals_s)))
-    return replace(
-        radar,
-        start_s=radar.jitter_s + start_s,
-        antenna=antenna,
-        hops_hz=np.roll(radar.hops_hz, rng.integers(max(len(radar.hops_hz), 1))).tolist(),
-        seed=int(rng.integers(2**63)),
-    )

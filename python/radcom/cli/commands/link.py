@@ -46,16 +46,16 @@ def _options(scheme: Scheme) -> list[Option]:
 def _run(scheme: Scheme, config: Any, values: Values) -> int:
     check_distinct("--figure", values["figure"], values["input"], values["output"])
     address = radio_options.address(values, values["input"], values["output"], values["figure"])
-    radar = radar_options.train(values, scheme.radar(config))
+    path = channel_options.config(values, scheme.snr_db, scheme.radar(config))
     if values["add_radar"]:
-        radar_options.added(radar)
+        radar_options.added(path.radar)
     with output.libraries_on_stderr():
         session = Session(
             scheme,
             values["input"],
             values["output"],
             config,
-            channel_options.config(values, scheme.snr_db, radar),
+            path,
             decoder=values["decoder"],
             radio=values["radio"],
             rounds=values["rounds"],
