@@ -14,6 +14,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(RADCOM_PYTHON_DIR ${GR_PYTHON_DIR}) # The user's choice, before GNU Radio guesses one.
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital)
 find_package(hwy 1.0 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 
 # The first Python on the path may not have GNU Radio, so the default is the one that it names.
 if(NOT Python3_EXECUTABLE AND EXISTS "${PYTHON_EXECUTABLE}")

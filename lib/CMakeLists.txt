@@ -8,7 +8,7 @@ target_include_directories(gnuradio-radcom
     PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
 target_link_libraries(gnuradio-radcom
     PUBLIC gnuradio::gnuradio-runtime $<BUILD_INTERFACE:gnuradio::gnuradio-fft>
-    PRIVATE gnuradio::gnuradio-digital hwy::hwy)
+    PRIVATE gnuradio::gnuradio-digital hwy::hwy Eigen3::Eigen)
 
 # Hot loops are marked `omp simd`, and need complex products and square roots without library
 # calls. None of these flags assumes that numbers are finite, or picks an instruction set.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/fader.h"
 
-#include "common/vector_math.h"
+#include "dsp/vector_math.h"
 
 namespace gr::radcom
 {

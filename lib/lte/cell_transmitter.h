@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/packet_input.h"
+#include "phy/packet_input.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>

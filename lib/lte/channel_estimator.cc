@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "lte/channel_estimator.h"
 
-#include "common/vector_math.h"
+#include "dsp/vector_math.h"
 #include "lte/symbol_kernels.h"
 
 namespace gr::radcom::lte

@@ -3,7 +3,7 @@
 // a channel as (carriers, receivers, antennas). A word has each antenna's carrier.
 #pragma once
 
-#include "common/numeric.h"
+#include "dsp/numeric.h"
 
 #include <gnuradio/fft/fft.h>
 

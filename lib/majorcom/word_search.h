@@ -2,7 +2,7 @@
 // Exact maximum-likelihood searches for the carriers and the antennas of a MAJoRCom pulse.
 #pragma once
 
-#include "common/numeric.h"
+#include "dsp/numeric.h"
 
 namespace gr::radcom
 {

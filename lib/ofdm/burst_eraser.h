@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "learning/burst_finder.h"
+#include "interference/burst_finder.h"
 #include "ofdm/erasure_filler.h"
 #include "ofdm/pulse_remover.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/frame_grid.h"
 
-#include "common/vector_math.h"
+#include "dsp/vector_math.h"
 #include "ofdm/misfit_kernels.h"
 
 namespace gr::radcom

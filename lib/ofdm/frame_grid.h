@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/sample_range.h"
+#include "dsp/sample_range.h"
 #include "ofdm/channel_tracker.h"
 #include "ofdm/preamble_detector.h"
 

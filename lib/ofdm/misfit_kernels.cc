@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "ofdm/misfit_kernels.cc"
 #include <hwy/foreach_target.h>
 
-#include "constellation/slicer-inl.h"
+#include "coding/slicer-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::radcom::HWY_NAMESPACE

@@ -2,7 +2,7 @@
 // The vector loops that judge a pulse by how near the constellation it leaves the data.
 #pragma once
 
-#include "constellation/alphabet.h"
+#include "coding/alphabet.h"
 #include "ofdm/tracker_kernels.h"
 
 namespace gr::radcom::misfit

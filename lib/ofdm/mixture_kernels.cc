@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "ofdm/mixture_kernels.cc"
 #include <hwy/foreach_target.h>
 
-#include "constellation/slicer-inl.h"
+#include "coding/slicer-inl.h"
 
 #include <hwy/contrib/math/math-inl.h>
 

@@ -2,7 +2,7 @@
 // The vector loops of mixture_decoder. Each lane holds one interference hypothesis.
 #pragma once
 
-#include "constellation/alphabet.h"
+#include "coding/alphabet.h"
 
 namespace gr::radcom::mixture
 {

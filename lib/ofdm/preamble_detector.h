@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/sample_history.h"
+#include "dsp/sample_history.h"
 #include "ofdm/frame_format.h"
 
 #include <gnuradio/fft/fft.h>

@@ -3,7 +3,7 @@
 
 #include "ofdm/frame_grid.h"
 #include "ofdm/misfit_kernels.h"
-#include "radar/pulse_template.h"
+#include "interference/pulse_template.h"
 
 #include <gnuradio/radcom/ofdm_types.h>
 

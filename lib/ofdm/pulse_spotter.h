@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ofdm/frame_grid.h"
-#include "radar/pulse_template.h"
+#include "interference/pulse_template.h"
 
 namespace gr::radcom
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "learning/pulse_learner.h"
+#include "interference/pulse_learner.h"
 #include "ofdm/burst_eraser.h"
 
 namespace gr::radcom

@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "ofdm/tracker_kernels.cc"
 #include <hwy/foreach_target.h>
 
-#include "common/simd-inl.h"
+#include "dsp/simd-inl.h"
 
 #include <hwy/contrib/math/math-inl.h>
 

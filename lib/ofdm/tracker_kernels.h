@@ -2,7 +2,7 @@
 // The vector loops of channel_tracker and channel_smoother. Every array has one entry a slot.
 #pragma once
 
-#include "common/numeric.h"
+#include "dsp/numeric.h"
 
 namespace gr::radcom
 {

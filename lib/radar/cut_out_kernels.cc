@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/cut_out.h"
 
-#include "common/vector_math.h"
+#include "dsp/vector_math.h"
 
 #include <gnuradio/fft/window.h>
 
@@ -9,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "radar/cut_out_kernels.cc"
 #include <hwy/foreach_target.h>
 
-#include "common/simd-inl.h"
+#include "dsp/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::radcom::HWY_NAMESPACE

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/dc_tracker.h"
-#include "common/sample_history.h"
-#include "radar/pulse_fitter.h"
+#include "dsp/dc_tracker.h"
+#include "dsp/sample_history.h"
+#include "interference/pulse_fitter.h"
 
 #include <gnuradio/fft/fft.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/pulse_tracker.h"
 
-#include "common/vector_math.h"
+#include "dsp/vector_math.h"
 #include "radar/cut_out.h"
 
 #include <gnuradio/math.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sensing/pulse_shape.h"
 
-#include "common/vector_math.h"
+#include "dsp/vector_math.h"
 
 #include <gnuradio/fft/fft.h>
 

@@ -2,7 +2,7 @@
 // What a burst holds. Frequencies are in cycles a sample, and `noise` is the background's power.
 #pragma once
 
-#include "common/numeric.h"
+#include "dsp/numeric.h"
 
 namespace gr::radcom::sensing
 {

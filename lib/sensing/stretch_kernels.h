@@ -2,7 +2,7 @@
 // The loops that touch every sample. A sample's size is |I| + |Q|.
 #pragma once
 
-#include "common/numeric.h"
+#include "dsp/numeric.h"
 
 namespace gr::radcom::sensing
 {

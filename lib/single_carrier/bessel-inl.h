@@ -9,7 +9,7 @@
 #define RADCOM_BESSEL_INL_H
 #endif
 
-#include "common/simd-inl.h"
+#include "dsp/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::radcom::HWY_NAMESPACE

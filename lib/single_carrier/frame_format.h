@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/frame_bits.h"
-#include "constellation/alphabet.h"
+#include "coding/frame_bits.h"
+#include "coding/alphabet.h"
 
 #include <gnuradio/radcom/single_carrier_types.h>
 

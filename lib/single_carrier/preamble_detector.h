@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/dc_tracker.h"
+#include "dsp/dc_tracker.h"
 #include "single_carrier/frame_format.h"
 
 #include <gnuradio/fft/fft.h>

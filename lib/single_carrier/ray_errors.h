@@ -6,7 +6,7 @@
 // both. So the decision is right on one interval, and only the angle is left to sum over.
 #pragma once
 
-#include "common/numeric.h"
+#include "dsp/numeric.h"
 
 namespace gr::radcom::single_carrier
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/bounded_port.h"
-#include "common/sample_input.h"
+#include "phy/bounded_port.h"
+#include "phy/sample_input.h"
 #include "single_carrier/stream_receiver.h"
 
 #include <gnuradio/io_signature.h>

@@ -7,7 +7,7 @@
 #define HWY_TARGET_INCLUDE "single_carrier/stream_kernels.cc"
 #include <hwy/foreach_target.h>
 
-#include "common/simd-inl.h"
+#include "dsp/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::radcom::HWY_NAMESPACE

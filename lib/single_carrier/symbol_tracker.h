@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/sample_history.h"
+#include "dsp/sample_history.h"
 #include "single_carrier/drift_tracker.h"
 #include "single_carrier/preamble_detector.h"
 #include "single_carrier/radar_estimator.h"

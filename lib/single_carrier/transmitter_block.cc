@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/framed_transmitter.h"
+#include "phy/framed_transmitter.h"
 #include "single_carrier/modulator.h"
 
 #include <gnuradio/radcom/single_carrier_transmitter.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include "fec/convolutional.h"
-#include "fec/transport_block.h"
-#include "fec/turbo_decoder.h"
+#include "coding/convolutional.h"
+#include "coding/transport_block.h"
+#include "coding/turbo_decoder.h"
 
 namespace gr::radcom::fec
 {

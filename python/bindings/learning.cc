@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include "learning/blind_canceller.h"
+#include "interference/blind_canceller.h"
 
 namespace gr::radcom
 {

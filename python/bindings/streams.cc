@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include "common/callback_blocks.h"
+#include "phy/callback_blocks.h"
 
 namespace gr::radcom
 {

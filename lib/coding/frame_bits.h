@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The header and the payload of a frame, as bits. docs/formats.md specifies them.
+#pragma once
+
+#include "dsp/numeric.h"
+
+#include <optional>
+
+namespace gr::radcom
+{
+
+struct frame_header {
+    static constexpr int bits = 48;
+    static constexpr int max_bytes = 4096;
+    static constexpr int counter_period = 4096;
+
+    int bytes = 0;
+    int counter = 0; //!< Counts frames modulo 4096, and seeds the whitening.
+
+    //! With its CRC, in the low 48 bits.
+    uint64_t word(int version) const;
+    //! Takes 48 soft bits, highest first and positive for a 1.
+    static std::optional<frame_header> read(const float* soft, int version);
+};
+
+//! The whitened payload as `count` labels of `bits` bits, padded with zeros before the whitening.
+std::vector<int32_t> to_labels(const uint8_t* payload, frame_header header, int bits, int count);
+std::vector<uint8_t> from_labels(const int32_t* labels, frame_header header, int bits);
+//! Cuts the soft bits of the labels to those of the payload, and undoes its whitening.
+void unwhiten(std::vector<float>& soft, frame_header header);
+
+} // namespace gr::radcom

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// From bytes to coded bits and back: 3GPP TS 36.212, 5.3.2. The soft buffer has no limit.
+#pragma once
+
+#include "coding/rate_matching.h"
+#include "coding/turbo_code.h"
+
+namespace gr::radcom::fec
+{
+
+//! How one transmission of a transport block is cut from its code.
+struct transmission {
+    int coded_bits; //!< G.
+    int unit;       //!< Each code block gets a multiple of this: the bits a symbol, times N_L.
+    int version;    //!< The redundancy version, 0 to 3.
+};
+
+std::vector<uint8_t> encode_transport_block(const std::vector<uint8_t>& payload, transmission sent);
+
+//! Adds up the transmissions of one transport block, and decodes them.
+class soft_buffer
+{
+public:
+    explicit soft_buffer(int bytes);
+
+    //! The soft bits must be finite.
+    void add(const float* soft, transmission sent);
+    //! Returns whether the CRC is good. Code blocks that passed before are not decoded again.
+    bool decode(int iterations);
+    //! The best guess so far.
+    std::vector<uint8_t> payload() const { return {d_bytes.begin(), d_bytes.end() - 3}; }
+
+    struct code_block {
+        const turbo_code* code;
+        const turbo_ring* ring;
+        //! Its bytes in the transport block, and the filler bytes before them.
+        int offset, count, filler;
+    };
+
+private:
+    const std::vector<code_block> d_blocks;
+    std::vector<std::vector<float>> d_soft;
+    std::vector<bool> d_passed;
+    std::vector<uint8_t> d_bytes;
+};
+
+} // namespace gr::radcom::fec

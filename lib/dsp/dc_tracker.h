@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/vector_math.h"
+
+#include <array>
+
+namespace gr::radcom
+{
+
+//! Follows a stream's DC offset block by block, unmoved by pulses and spikes.
+class dc_tracker
+{
+public:
+    gr_complex value() const { return d_value; }
+
+    //! Looks at a new block, and starts afresh from its median if the offset has jumped.
+    void check(const gr_complex* samples, int count)
+    {
+        std::array<gr_complex, probes> picked;
+        std::array<float, probes> re, im, spread;
+        for (int n = 0; n < probes; ++n) {
+            picked[n] = samples[probe_place(n, count)];
+            re[n] = picked[n].real(), im[n] = picked[n].imag();
+        }
+        const gr_complex centre(median(re.data(), probes), median(im.data(), probes));
+        for (int n = 0; n < probes; ++n)
+            spread[n] = power(picked[n] - centre);
+        d_typical_power = median(spread.data(), probes);
+        if (power(centre - d_value) > 1.5f * d_typical_power)
+            d_value = centre, d_blocks = 0;
+    }
+
+    //! Averages in the block that was checked, leaving out its outliers.
+    void update(const gr_complex* samples, int count)
+    {
+        const float limit = 16 * d_typical_power;
+        const auto* parts = reinterpret_cast<const float*>(samples);
+        const float dc_re = d_value.real(), dc_im = d_value.imag();
+        float re = 0, im = 0, kept = 0;
+#pragma omp simd reduction(+ : re, im, kept)
+        for (int n = 0; n < count; ++n) {
+            const float x = parts[2 * n] - dc_re, y = parts[2 * n + 1] - dc_im;
+            const float keep = x * x + y * y <= limit;
+            re += keep * x, im += keep * y, kept += keep;
+        }
+        d_blocks = std::min(d_blocks + 1, memory);
+        d_value += gr_complex(re, im) / (std::max(kept, 1.f) * d_blocks);
+    }
+
+private:
+    static constexpr int probes = 48;
+    static constexpr int memory = 16; //!< In blocks.
+
+    gr_complex d_value = 0;
+    float d_typical_power = 0;
+    int d_blocks = 0;
+};
+
+} // namespace gr::radcom

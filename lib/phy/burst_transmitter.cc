@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/callback_blocks.h"
+#include "phy/framed_transmitter.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+
+namespace gr::radcom
+{
+namespace
+{
+
+struct calling_modulator {
+    explicit calling_modulator(const burst_transmitter::modulator& function) : call(function) {}
+
+    void modulate(const uint8_t* payload, size_t size, std::vector<gr_complex>& samples) const
+    {
+        samples = call({payload, payload + size});
+    }
+
+    const burst_transmitter::modulator call;
+};
+
+using framed = framed_transmitter<burst_transmitter, calling_modulator>;
+
+//! The base class sends the first stream. The others follow it, sample for sample and tag for tag.
+class array_transmitter : public framed
+{
+public:
+    array_transmitter(const std::string& name, modulator modulate, int streams)
+        : gr::block(name,
+                    io_signature::make(0, 1, sizeof(uint8_t)),
+                    io_signature::make(streams, streams, sizeof(gr_complex))),
+          framed(
+              name.c_str(),
+              [this, modulate](const std::vector<uint8_t>& packet) {
+                  return first_stream(modulate(packet));
+              },
+              0,
+              1.f),
+          d_waiting(streams - 1)
+    {
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const int produced = framed::general_work(room, available, inputs, outputs);
+        const std::vector<tag_t> tags = new_tags();
+        for (size_t port = 1; port < outputs.size(); ++port) {
+            std::deque<gr_complex>& waiting = d_waiting[port - 1];
+            std::copy_n(waiting.begin(), produced, static_cast<gr_complex*>(outputs[port]));
+            waiting.erase(waiting.begin(), waiting.begin() + produced);
+            for (const tag_t& tag : tags)
+                add_item_tag(port, tag);
+        }
+        return produced;
+    }
+
+private:
+    std::vector<gr_complex> first_stream(std::vector<gr_complex> rows)
+    {
+        const size_t length = rows.size() / (d_waiting.size() + 1);
+        auto row = rows.begin();
+        for (std::deque<gr_complex>& waiting : d_waiting) {
+            row += length;
+            waiting.insert(waiting.end(), row, row + length);
+        }
+        rows.resize(length);
+        return rows;
+    }
+
+    std::vector<tag_t> new_tags()
+    {
+        const uint64_t position = nitems_written(0);
+        const buffer_sptr first = detail()->output(0);
+        const gr::thread::scoped_lock lock(*first->mutex());
+        std::vector<tag_t> tags;
+        for (auto at = first->get_tags_lower_bound(position); at != first->get_tags_end(); ++at)
+            tags.push_back(at->second);
+        return tags;
+    }
+
+    std::vector<std::deque<gr_complex>> d_waiting;
+};
+
+} // namespace
+
+burst_transmitter::sptr
+burst_transmitter::make(const std::string& name, modulator modulate, int streams)
+{
+    require(streams >= 1, "streams must be 1 or more");
+    if (streams > 1)
+        return gnuradio::make_block_sptr<array_transmitter>(name, modulate, streams);
+    return gnuradio::make_block_sptr<framed>(name.c_str(), modulate, 0, 1.f);
+}
+
+} // namespace gr::radcom

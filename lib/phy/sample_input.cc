@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/sample_input.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::radcom
+{
+
+// The scheduler does not tell a block that its input has ended. So one sample is always left
+// unread until it has, which brings one last call in which to flush the final frames.
+void sample_input::forecast(int, gr_vector_int& required) { required[0] = input_ended() ? 1 : 2; }
+
+int sample_input::general_work(int,
+                               gr_vector_int& available,
+                               gr_vector_const_void_star& inputs,
+                               gr_vector_void_star&)
+{
+    const bool last = input_ended() && input_left() == available[0];
+    const int count = available[0] - !last;
+    note_times(count);
+    receive(static_cast<const gr_complex*>(inputs[0]), count, last);
+    consume_each(count);
+    return 0;
+}
+
+pmt::pmt_t sample_input::describe(int counter, int64_t start, double frequency, double snr_db)
+{
+    pmt::pmt_t fields = pmt::make_dict();
+    add(fields, "counter", pmt::from_long(counter));
+    add(fields, "start", pmt::from_long(start));
+    add(fields, "frequency_offset_hz", pmt::from_double(frequency * d_sample_rate));
+    add(fields, "snr_db", pmt::from_double(snr_db));
+    if (const pmt::pmt_t time = d_clock.time_at(start); !pmt::is_null(time))
+        add(fields, "rx_time", time);
+    return fields;
+}
+
+bool sample_input::input_ended()
+{
+    const gr::thread::scoped_lock lock(*detail()->input(0)->mutex());
+    return detail()->input(0)->done();
+}
+
+int sample_input::input_left()
+{
+    const gr::thread::scoped_lock lock(*detail()->input(0)->mutex());
+    return detail()->input(0)->items_available();
+}
+
+void sample_input::note_times(int count)
+{
+    std::vector<tag_t> tags;
+    get_tags_in_window(tags, 0, 0, count, d_rx_time);
+    for (const tag_t& tag : tags)
+        d_clock.mark(position() + int64_t(tag.offset - nitems_read(0)), tag.value);
+}
+
+} // namespace gr::radcom

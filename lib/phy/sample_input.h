@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/stream_clock.h"
+
+#include <gnuradio/block.h>
+
+namespace gr::radcom
+{
+
+//! A receiver's way in: a stream of samples whose end it gets to know, and their `rx_time` tags.
+class sample_input : virtual public gr::block
+{
+public:
+    void forecast(int, gr_vector_int& required) override;
+    int general_work(int,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star&) override;
+
+protected:
+    explicit sample_input(double sample_rate) : d_sample_rate(sample_rate), d_clock(sample_rate) {}
+
+    //! That of the next sample, by the count in which frames have their start.
+    virtual int64_t position() const = 0;
+    //! Takes the next samples.
+    virtual void receive(const gr_complex* samples, int count, bool last) = 0;
+
+    //! The metadata that every frame has. `frequency` is in cycles a sample.
+    pmt::pmt_t describe(int counter, int64_t start, double frequency, double snr_db);
+    static void add(pmt::pmt_t& fields, const char* key, const pmt::pmt_t& value)
+    {
+        fields = pmt::dcons(pmt::cons(pmt::mp(key), value), fields);
+    }
+
+private:
+    bool input_ended();
+    int input_left();
+    void note_times(int count);
+
+    const double d_sample_rate;
+    stream_clock d_clock;
+    const pmt::pmt_t d_rx_time = pmt::mp("rx_time");
+};
+
+} // namespace gr::radcom

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/bounded_port.h"
+#include "phy/callback_blocks.h"
+#include "phy/stream_clock.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/io_signature.h>
+
+#include <map>
+
+namespace gr::radcom
+{
+namespace
+{
+
+class processor_block : public stream_processor
+{
+public:
+    processor_block(const std::string& name, const shape& layout, processor process)
+        : block(name,
+                io_signature::make(layout.inputs, layout.inputs, sizeof(gr_complex)),
+                io_signature::make(layout.has_output, layout.has_output, sizeof(gr_complex))),
+          d_process(std::move(process)), d_clock(layout.sample_rate)
+    {
+        for (const std::string& port : layout.ports)
+            d_ports.try_emplace(port, *this, port.c_str());
+    }
+
+    // One sample stays unread until the input has ended, so that the end brings one more call.
+    void forecast(int, gr_vector_int& required) override
+    {
+        for (size_t port = 0; port < required.size(); ++port)
+            required[port] = !d_unsent.empty() ? 0 : samples_to_the_end(port) >= 0 ? 1 : 2;
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        try {
+            if (d_unsent.empty())
+                take(inputs, *std::min_element(available.begin(), available.end()));
+        } catch (const std::exception& error) {
+            d_logger->error("{}", error.what());
+            return WORK_DONE;
+        }
+        if (outputs.empty())
+            return 0;
+        const int count = int(std::min<size_t>(room, d_unsent.size()));
+        std::copy_n(d_unsent.begin(), count, static_cast<gr_complex*>(outputs[0]));
+        d_unsent.erase(d_unsent.begin(), d_unsent.begin() + count);
+        return count;
+    }
+
+private:
+    //! -1 while more can come.
+    int samples_to_the_end(size_t port)
+    {
+        const buffer_reader_sptr input = detail()->input(port);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        return input->done() ? input->items_available() : -1;
+    }
+
+    void take(const gr_vector_const_void_star& inputs, int available)
+    {
+        bool last = false;
+        for (size_t port = 0; port < inputs.size(); ++port)
+            last |= samples_to_the_end(port) == available;
+        const int count = available - !last;
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, 0, count, d_rx_time);
+        for (const tag_t& tag : tags)
+            d_clock.mark(d_position + int64_t(tag.offset - nitems_read(0)), tag.value);
+        d_position += count;
+
+        result made = d_process(inputs, count, last);
+        for (pdu& message : made.pdus) {
+            if (const pmt::pmt_t time = d_clock.time_at(message.position); !pmt::is_null(time))
+                message.metadata = pmt::dict_add(message.metadata, d_rx_time, time);
+            d_ports.at(message.port).publish(pmt::cons(message.metadata, message.payload));
+        }
+        d_unsent = std::move(made.samples);
+        consume_each(count);
+    }
+
+    const processor d_process;
+    std::map<std::string, bounded_port> d_ports;
+    stream_clock d_clock;
+    int64_t d_position = 0;
+    std::vector<gr_complex> d_unsent;
+    const pmt::pmt_t d_rx_time = pmt::mp("rx_time");
+};
+
+} // namespace
+
+stream_processor::sptr
+stream_processor::make(const std::string& name, const shape& layout, processor process)
+{
+    return gnuradio::make_block_sptr<processor_block>(name, layout, std::move(process));
+}
+
+} // namespace gr::radcom
