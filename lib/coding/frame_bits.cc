@@ -8,15 +8,6 @@ namespace gr::radcom
 namespace
 {
 
-//! Appends the CRC-16/CCITT-FALSE of the four bytes, highest first.
-uint64_t with_crc(uint32_t fields)
-{
-    static digital::crc crc(16, 0x1021, 0xffff, 0, false, false);
-    const uint8_t bytes[] = {uint8_t(fields >> 24), uint8_t(fields >> 16), uint8_t(fields >> 8),
-                             uint8_t(fields)};
-    return uint64_t(fields) << 16 | crc.compute(bytes, 4);
-}
-
 void whiten(std::vector<uint8_t>& bytes, int counter)
 {
     uint64_t word = 0;
@@ -29,9 +20,18 @@ void whiten(std::vector<uint8_t>& bytes, int counter)
 
 } // namespace
 
+uint64_t with_checksum(uint64_t fields, int bytes)
+{
+    static digital::crc crc(16, 0x1021, 0xffff, 0, false, false);
+    uint8_t packed[6];
+    for (int n = 0; n < bytes; ++n)
+        packed[n] = uint8_t(fields >> 8 * (bytes - 1 - n));
+    return fields << 16 | crc.compute(packed, bytes);
+}
+
 uint64_t frame_header::word(int version) const
 {
-    return with_crc(uint32_t(version) << 28 | counter << 16 | bytes);
+    return with_checksum(uint32_t(version) << 28 | counter << 16 | bytes, 4);
 }
 
 std::optional<frame_header> frame_header::read(const float* soft, int version)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The header and the payload of a frame, as bits. docs/formats.md specifies them.
+// The bits of an uncoded frame, which is version 1. docs/formats.md specifies them.
 #pragma once
 
 #include "dsp/numeric.h"
@@ -8,6 +8,9 @@
 
 namespace gr::radcom
 {
+
+//! Appends the CRC-16/CCITT-FALSE of the low `bytes` bytes, highest first. There are at most 6.
+uint64_t with_checksum(uint64_t fields, int bytes);
 
 struct frame_header {
     static constexpr int bits = 48;

@@ -64,26 +64,32 @@ void walk(const turbo_ring& ring, int n, int blocks, transmission sent, Visit vi
     }
 }
 
+std::vector<uint8_t> codeword_of(const code_block& block, const uint8_t* whole, bool several)
+{
+    std::vector<uint8_t> bytes(block.filler), bits(block.code->size);
+    bytes.insert(bytes.end(), whole + block.offset, whole + block.offset + block.count);
+    if (several)
+        append_checksum(bytes, true);
+    uint8_t* bit = bits.data();
+    for (const int byte : bytes)
+        for (int shift = 7; shift >= 0; --shift)
+            *bit++ = byte >> shift & 1;
+    std::vector<uint8_t> codeword(block.code->coded_size());
+    block.code->encode(bits.data(), codeword.data());
+    return codeword;
+}
+
 } // namespace
 
 std::vector<uint8_t> encode_transport_block(const std::vector<uint8_t>& payload, transmission sent)
 {
     const std::vector<code_block> blocks = segment(int(payload.size()));
-    std::vector<uint8_t> whole = payload, coded(std::max(sent.coded_bits, 0)), bits, codeword;
+    std::vector<uint8_t> whole = payload, coded(std::max(sent.coded_bits, 0));
     append_checksum(whole, false);
     uint8_t* out = coded.data();
     for (size_t n = 0; n < blocks.size(); ++n) {
         const code_block& block = blocks[n];
-        std::vector<uint8_t> bytes(block.filler);
-        bytes.insert(bytes.end(), &whole[block.offset], &whole[block.offset] + block.count);
-        if (blocks.size() > 1)
-            append_checksum(bytes, true);
-        bits.resize(block.code->size), codeword.resize(block.code->coded_size());
-        uint8_t* bit = bits.data();
-        for (const int byte : bytes)
-            for (int shift = 7; shift >= 0; --shift)
-                *bit++ = byte >> shift & 1;
-        block.code->encode(bits.data(), codeword.data());
+        const std::vector<uint8_t> codeword = codeword_of(block, whole.data(), blocks.size() > 1);
         walk(*block.ring, n, blocks.size(), sent, [&](int at, int count) {
             const uint16_t* index = &block.ring->index[at];
             out = std::transform(index, index + count, out,
@@ -113,7 +119,31 @@ void soft_buffer::add(const float* soft, transmission sent)
         });
 }
 
-bool soft_buffer::decode(int iterations)
+void soft_buffer::forget_soft_bits()
+{
+    for (std::vector<float>& soft : d_soft)
+        std::fill(soft.begin(), soft.end(), 0.f);
+}
+
+void soft_buffer::beliefs(float* soft, transmission sent, float certain) const
+{
+    for (size_t n = 0; n < d_blocks.size(); ++n) {
+        const turbo_ring& ring = *d_blocks[n].ring;
+        const std::vector<uint8_t> codeword =
+            d_passed[n] ? codeword_of(d_blocks[n], d_bytes.data(), d_blocks.size() > 1)
+                        : std::vector<uint8_t>();
+        walk(ring, n, d_blocks.size(), sent, [&](int at, int count) {
+            if (d_passed[n])
+                for (int k = at; k < at + count; ++k)
+                    *soft++ = 2 * certain * codeword[ring.index[k]] - certain;
+            else
+                for (int k = at; k < at + count; ++k)
+                    *soft++ = d_soft[n][ring.place[k]];
+        });
+    }
+}
+
+bool soft_buffer::decode(int iterations, bool refine)
 {
     thread_local turbo_decoder decoder;
     const bool several = d_blocks.size() > 1;
@@ -125,6 +155,8 @@ bool soft_buffer::decode(int iterations)
         d_passed[n] =
             decoder.decode(*block.code, d_soft[n].data(), 8 * block.filler, iterations, passes);
         std::copy_n(&decoder.bytes()[block.filler], block.count, &d_bytes[block.offset]);
+        if (refine && !d_passed[n])
+            decoder.add_extrinsics(*block.code, d_soft[n].data());
     }
     if (std::count(d_passed.begin(), d_passed.end(), false))
         return false;

@@ -25,8 +25,13 @@ public:
 
     //! The soft bits must be finite.
     void add(const float* soft, transmission sent);
+    //! Code blocks that have passed stay passed.
+    void forget_soft_bits();
     //! Returns whether the CRC is good. Code blocks that passed before are not decoded again.
-    bool decode(int iterations);
+    //! With `refine`, the others' soft bits are replaced by what the decoder came to believe.
+    bool decode(int iterations, bool refine = false);
+    //! The soft bits of one transmission. Those of a block that has passed are ± `certain`.
+    void beliefs(float* soft, transmission sent, float certain) const;
     //! The best guess so far.
     std::vector<uint8_t> payload() const { return {d_bytes.begin(), d_bytes.end() - 3}; }
 

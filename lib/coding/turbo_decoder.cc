@@ -32,7 +32,8 @@ bool turbo_decoder::decode(
     // Lanes that hold no window are never written.
     for (auto* buffer : {&d_first, &d_second, &d_returned})
         std::memset(buffer->data(), 0, plane * sizeof(int16_t));
-    quantise(soft, code.soft_size(), d_soft.data());
+    d_parities.assign(2 * plane, 0);
+    d_scale = quantise(soft, code.soft_size(), d_soft.data());
     for (int n = 0; n < filler; ++n)
         d_soft[code.place[3 * n]] = d_soft[code.place[3 * n + 1]] = -soft_limit;
 
@@ -43,8 +44,10 @@ bool turbo_decoder::decode(
         return stop && decide(code, d_input.data(), extrinsic.data()) && stop(d_bytes);
     };
     for (int iteration = 0; iteration < iterations; ++iteration) {
+        const bool last = iteration + 1 == iterations;
         add_prior(x, d_returned.data(), plane, d_input.data());
-        decode_constituent(code, d_input.data(), x + plane, first, d_work.data(), d_first.data());
+        decode_constituent(code, d_input.data(), x + plane, first, d_work.data(), d_first.data(),
+                           last ? &d_parities[0] : nullptr);
         if (done(d_first))
             return true;
 
@@ -52,7 +55,7 @@ bool turbo_decoder::decode(
         for (int n = 0; n < plane; ++n)
             d_moved[n] = d_input[order[n]];
         decode_constituent(code, d_moved.data(), x + 2 * plane, second, d_work.data(),
-                           d_second.data());
+                           d_second.data(), last ? &d_parities[plane] : nullptr);
         for (int n = 0; n < plane; ++n)
             d_returned[order[n]] = d_second[n];
         if (done(d_returned))
@@ -61,6 +64,17 @@ bool turbo_decoder::decode(
     if (!stop)
         decide(code, d_input.data(), d_returned.data());
     return false;
+}
+
+void turbo_decoder::add_extrinsics(const turbo_code& code, float* soft) const
+{
+    // Max-log is overconfident, and more so in a block that has failed.
+    const float trust = 0.6f / std::max(d_scale, 1e-3f);
+    const int plane = code.plane();
+    for (int n = 0; n < plane; ++n)
+        soft[n] += trust * (d_first[n] + d_returned[n]);
+    for (int n = 0; n < 2 * plane; ++n)
+        soft[plane + n] += trust * d_parities[n];
 }
 
 bool turbo_decoder::decide(const turbo_code& code, const int16_t* prior, const int16_t* extrinsic)

@@ -31,12 +31,16 @@ public:
                 const stop_rule& stop);
 
     const std::vector<uint8_t>& bytes() const { return d_bytes; }
+    //! After a decode() that was not stopped, adds what the code says of each bit to its soft bit.
+    void add_extrinsics(const turbo_code& code, float* soft) const;
 
 private:
     //! Returns false if the soft bits say nothing about much of the block.
     bool decide(const turbo_code& code, const int16_t* prior, const int16_t* extrinsic);
 
     std::vector<int16_t> d_soft, d_work, d_input, d_moved, d_first, d_second, d_returned;
+    std::vector<int16_t> d_parities; //!< Their extrinsics in the last iteration, as two planes.
+    float d_scale = 1;
     std::vector<uint8_t> d_bytes, d_signs;
 };
 

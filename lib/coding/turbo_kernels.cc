@@ -89,6 +89,18 @@ HWY_INLINE shorts best_path(const int16_t* alpha, const states& beta, int bit, s
     return best;
 }
 
+HWY_INLINE shorts best_by_parity(const int16_t* alpha, const states& beta, int parity, shorts x)
+{
+    shorts best = hn::Set(short_lanes(), INT16_MIN);
+#pragma GCC unroll 8
+    for (int from = 0; from < 8; ++from) {
+        const int bit = fec::parity(from, 0) != parity;
+        const shorts onward = plus_if(bit, beta.of[fec::next_state(from, bit)], x);
+        best = hn::Max(best, plus(get(alpha + from * width), onward));
+    }
+    return best;
+}
+
 } // namespace
 
 void decode_constituent(const turbo_code& code,
@@ -96,7 +108,8 @@ void decode_constituent(const turbo_code& code,
                         const int16_t* z,
                         fec::window_edges& edges,
                         int16_t* work,
-                        int16_t* extrinsic)
+                        int16_t* extrinsic,
+                        int16_t* parity_extrinsic)
 {
     const int rows = code.rows, lead = code.windows > 1 ? run_in : 0;
     fec::window_edges::metrics starts{}, ends{};
@@ -133,7 +146,12 @@ void decode_constituent(const turbo_code& code,
             put(hn::SaturatedSub(best_path(alpha, metrics, 1, check),
                                  best_path(alpha, metrics, 0, check)),
                 extrinsic + row * width + lane);
-            step_backward(metrics, get(x + row * width + lane), check);
+            const shorts bit = get(x + row * width + lane);
+            if (parity_extrinsic)
+                put(hn::SaturatedSub(best_by_parity(alpha, metrics, 1, bit),
+                                     best_by_parity(alpha, metrics, 0, bit)),
+                    parity_extrinsic + row * width + lane);
+            step_backward(metrics, bit, check);
             if (row == lead)
                 metrics.write(&edges.backward[0][lane]);
         }
@@ -150,7 +168,7 @@ void add_prior(const int16_t* systematic, const int16_t* extrinsic, int count, i
     }
 }
 
-void quantise(const float* soft, int count, int16_t* out)
+float quantise(const float* soft, int count, int16_t* out)
 {
     constexpr float mean_level = 64, limit = fec::soft_limit;
     const int whole = count / simd_group * simd_group;
@@ -168,6 +186,7 @@ void quantise(const float* soft, int count, int16_t* out)
     }
     for (int n = whole; n < count; ++n)
         out[n] = int16_t(std::lrint(std::clamp(soft[n] * scale, -limit, limit)));
+    return scale;
 }
 
 } // namespace gr::radcom::HWY_NAMESPACE
@@ -186,9 +205,11 @@ void fec::decode_constituent(const turbo_code& code,
                              const int16_t* parities,
                              window_edges& edges,
                              int16_t* work,
-                             int16_t* extrinsic)
+                             int16_t* extrinsic,
+                             int16_t* parity_extrinsic)
 {
-    HWY_DYNAMIC_DISPATCH(decode_constituent)(code, systematic, parities, edges, work, extrinsic);
+    HWY_DYNAMIC_DISPATCH(decode_constituent)(code, systematic, parities, edges, work, extrinsic,
+                                             parity_extrinsic);
 }
 
 void fec::add_prior(const int16_t* systematic, const int16_t* extrinsic, int count, int16_t* out)
@@ -196,9 +217,9 @@ void fec::add_prior(const int16_t* systematic, const int16_t* extrinsic, int cou
     HWY_DYNAMIC_DISPATCH(add_prior)(systematic, extrinsic, count, out);
 }
 
-void fec::quantise(const float* soft, int count, int16_t* out)
+float fec::quantise(const float* soft, int count, int16_t* out)
 {
-    HWY_DYNAMIC_DISPATCH(quantise)(soft, count, out);
+    return HWY_DYNAMIC_DISPATCH(quantise)(soft, count, out);
 }
 
 } // namespace gr::radcom

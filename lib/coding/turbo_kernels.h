@@ -19,17 +19,20 @@ struct window_edges {
 };
 
 //! One max-log-MAP pass. `systematic` includes the prior, and `work` takes eight planes.
+//! `parity_extrinsic` may be null.
 void decode_constituent(const turbo_code& code,
                         const int16_t* systematic,
                         const int16_t* parities,
                         window_edges& edges,
                         int16_t* work,
-                        int16_t* extrinsic);
+                        int16_t* extrinsic,
+                        int16_t* parity_extrinsic);
 
 //! out = systematic + 0.75 extrinsic, which makes up for max-log's overconfidence.
 void add_prior(const int16_t* systematic, const int16_t* extrinsic, int count, int16_t* out);
 
-//! Rounds, at a scale that suits the mean of those that are not 0. Max-log ignores the scale.
-void quantise(const float* soft, int count, int16_t* out);
+//! Rounds, at a scale that suits the mean of those that are not 0. Max-log ignores the scale,
+//! which is returned.
+float quantise(const float* soft, int count, int16_t* out);
 
 } // namespace gr::radcom::fec

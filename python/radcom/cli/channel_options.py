@@ -111,7 +111,7 @@ def config(values: Values, snr_db: float, usual: radar.PulseTrain | None) -> cha
 
 
 def _radars(values: Values, path: channel.Config) -> list[channel.Radar]:
-    first, *others = path.radars or [None]
+    first, others = next(iter(path.radars), None), path.radars[1:]
     source = _source(values, first)
     if source is None:
         described = [option.flag for option in _RADAR_PATH if values[option.name] is not None]

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/packet_codec.h"
+
+#include "coding/convolutional.h"
+#include "coding/frame_bits.h"
+#include "coding/soft_mapper.h"
+
+#include <numeric>
+
+namespace gr::radcom
+{
+namespace
+{
+
+// Seeds of the pseudo-random sequences. Those below 4096 scramble payloads.
+constexpr uint64_t header_seed = 8192, interleaver_seed = 8193;
+
+void draw_bits(uint64_t seed, std::vector<uint8_t>& bits)
+{
+    for (size_t first = 0; first < bits.size(); first += 64) {
+        const uint64_t word = random_word(seed, first / 64);
+        uint8_t* out = &bits[first];
+        for (size_t n = 0, count = std::min<size_t>(64, bits.size() - first); n < count; ++n)
+            out[n] = word >> n & 1;
+    }
+}
+
+// Fisher and Yates's shuffle.
+std::vector<int32_t> interleaver(int size)
+{
+    std::vector<int32_t> order(size);
+    std::iota(order.begin(), order.end(), 0);
+    for (int n = 1; n < size; ++n)
+        std::swap(order[n], order[(random_word(interleaver_seed, n) >> 32) * (n + 1) >> 32]);
+    return order;
+}
+
+constexpr float sign(uint8_t flipped) { return 1.f - 2.f * flipped; }
+
+//! Gray-labelled points of unit mean power, on a line or on a circle.
+std::vector<gr_complex> gray(int size, bool circle)
+{
+    std::vector<gr_complex> points(size);
+    for (int n = 0; n < size; ++n)
+        points[n ^ n >> 1] = circle ? gr_complex(phasor(double(n) / size))
+                                    : (2 * n + 1 - size) * std::sqrt(3.f / (size * size - 1));
+    return points;
+}
+
+} // namespace
+
+alphabet modulations::points(int number)
+{
+    enum family { pam, psk, qam };
+    constexpr std::pair<family, int> list[named] = {{pam, 2},  {qam, 2}, {pam, 4}, {psk, 8},
+                                                    {psk, 16}, {qam, 4}, {qam, 8}, {qam, 16}};
+    const auto [kind, size] = list[number];
+    const std::vector<gr_complex> levels = gray(size, kind == psk);
+    if (kind != qam)
+        return alphabet(levels);
+    std::vector<gr_complex> grid;
+    for (const gr_complex re : levels)
+        for (const gr_complex im : levels)
+            grid.push_back(std::sqrt(0.5f) * gr_complex(re.real(), im.real()));
+    return alphabet(grid);
+}
+
+int modulations::number_of(const alphabet& given)
+{
+    for (int number = 0; number < named; ++number) {
+        const std::vector<gr_complex> known = points(number).points();
+        if (std::equal(known.begin(), known.end(), given.points().begin(), given.points().end(),
+                       [](gr_complex a, gr_complex b) { return power(a - b) < 1e-10f; }))
+            return number;
+    }
+    return own;
+}
+
+int coded_header::least_coded_bits() const
+{
+    constexpr int fractions[rates][2] = {{1, 3}, {1, 2}, {2, 3}, {3, 4}, {5, 6}};
+    const auto [above, below] = fractions[rate];
+    return (8 * (bytes + 3) * below + above - 1) / above;
+}
+
+std::vector<uint8_t> coded_header::encode(int coded_bits) const
+{
+    const uint32_t fields = version << 28 | counter << 16 | rate << 13 | bytes;
+    const std::vector<uint8_t> coded = fec::encode_convolutional(
+        with_checksum(uint64_t(modulation) << 32 | fields, 5), 52, coded_bits);
+    const std::vector<int32_t> order = interleaver(coded_bits);
+    std::vector<uint8_t> bits(coded_bits);
+    draw_bits(header_seed, bits);
+    for (int n = 0; n < coded_bits; ++n)
+        bits[n] ^= coded[order[n]];
+    return bits;
+}
+
+std::optional<coded_header> coded_header::decode(std::vector<float> soft)
+{
+    const int count = int(soft.size());
+    const std::vector<int32_t> order = interleaver(count);
+    std::vector<uint8_t> mask(count);
+    draw_bits(header_seed, mask);
+    std::vector<float> coded(count);
+    for (int n = 0; n < count; ++n)
+        coded[order[n]] = sign(mask[n]) * soft[n];
+
+    const uint64_t word = fec::decode_convolutional(coded.data(), count, 52), fields = word >> 16;
+    const coded_header header{int(fields >> 16 & 0xfff), int(fields >> 32), int(fields >> 13 & 7),
+                              int(fields & 0x1fff)};
+    const bool known =
+        header.modulation < modulations::named || header.modulation == modulations::own;
+    if (with_checksum(fields, 5) != word || (fields >> 28 & 15) != version || !known ||
+        header.rate >= rates || header.bytes > frame_header::max_bytes)
+        return std::nullopt;
+    return header;
+}
+
+void packet_codec::start(const coded_header& header, int coded_bits)
+{
+    if (int(d_order.size()) != coded_bits)
+        d_order = interleaver(coded_bits);
+    d_mask.resize(coded_bits);
+    draw_bits(header.counter, d_mask);
+    d_bytes = header.bytes;
+    d_buffer.reset();
+}
+
+std::vector<uint8_t> packet_codec::encode(const std::vector<uint8_t>& payload) const
+{
+    const std::vector<uint8_t> coded = fec::encode_transport_block(payload, sent());
+    std::vector<uint8_t> bits = d_mask;
+    std::transform(bits.begin(), bits.end(), d_order.begin(), bits.begin(),
+                   [from = coded.data()](uint8_t mask, int32_t n) { return mask ^ from[n]; });
+    return bits;
+}
+
+bool packet_codec::decode(const std::vector<float>& soft, int iterations)
+{
+    d_soft.resize(soft.size());
+    for (size_t n = 0; n < soft.size(); ++n)
+        d_soft[d_order[n]] = sign(d_mask[n]) * soft[n];
+    if (d_buffer)
+        d_buffer->forget_soft_bits();
+    else
+        d_buffer.emplace(d_bytes);
+    d_buffer->add(d_soft.data(), sent());
+    return d_buffer->decode(iterations, true);
+}
+
+void packet_codec::beliefs(std::vector<float>& soft)
+{
+    d_buffer->beliefs(d_soft.data(), sent(), soft_mapper::certain);
+    soft.resize(d_soft.size());
+    for (size_t n = 0; n < soft.size(); ++n)
+        soft[n] = sign(d_mask[n]) * d_soft[d_order[n]];
+}
+
+} // namespace gr::radcom

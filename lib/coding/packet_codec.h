@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The bits of a coded frame, which is version 2 of every scheme's. docs/formats.md specifies them.
+#pragma once
+
+#include "coding/alphabet.h"
+#include "coding/transport_block.h"
+
+#include <optional>
+
+namespace gr::radcom
+{
+
+//! The constellations that a header can name.
+struct modulations {
+    static constexpr int named = 8;
+    //! Any other. Both ends must then be given its points.
+    static constexpr int own = 15;
+
+    static alphabet points(int number);
+    static int number_of(const alphabet& points);
+};
+
+struct coded_header {
+    static constexpr int version = 2;
+    static constexpr int rates = 5;
+
+    int counter = 0;
+    int modulation = 0; //!< One of `modulations`.
+    int rate = 0;       //!< From 0 for 1/3, through 1/2, 2/3 and 3/4, to 4 for 5/6.
+    int bytes = 0;
+
+    //! The payload takes at least so many. It fills whatever room a frame has beyond them.
+    int least_coded_bits() const;
+
+    std::vector<uint8_t> encode(int coded_bits) const;
+    static std::optional<coded_header> decode(std::vector<float> soft);
+};
+
+//! Checksum, turbo code, rate matching, interleaver and scrambler, for one packet at a time.
+class packet_codec
+{
+public:
+    //! Starts on a packet that is sent as `coded_bits` bits.
+    void start(const coded_header& header, int coded_bits);
+
+    std::vector<uint8_t> encode(const std::vector<uint8_t>& payload) const;
+
+    //! Returns whether the CRC is good. It may be called again with better soft bits.
+    bool decode(const std::vector<float>& soft, int iterations);
+    //! The best guess so far.
+    std::vector<uint8_t> payload() const { return d_buffer->payload(); }
+    //! The soft bits that decode() was last given, with all that the code adds to them.
+    void beliefs(std::vector<float>& soft);
+
+private:
+    fec::transmission sent() const { return {int(d_order.size()), 1, 0}; }
+
+    int d_bytes = 0;
+    std::vector<int32_t> d_order; //!< Which bit of the code is sent in each place.
+    std::vector<uint8_t> d_mask;
+    std::vector<float> d_soft;
+    std::optional<fec::soft_buffer> d_buffer;
+};
+
+} // namespace gr::radcom
