@@ -76,11 +76,24 @@ int modulations::number_of(const alphabet& given)
     return own;
 }
 
-int coded_header::least_coded_bits() const
+std::vector<gr_complex> map_bits(const std::vector<uint8_t>& bits, const alphabet& points)
+{
+    const size_t count = bits.size() / points.bits();
+    std::vector<uint8_t> labels(count);
+    for (const uint8_t* plane = bits.data(); plane != bits.data() + bits.size(); plane += count)
+        std::transform(plane, plane + count, labels.begin(), labels.begin(),
+                       [](uint8_t bit, uint8_t label) { return 2 * label + bit; });
+    std::vector<gr_complex> mapped(count);
+    std::transform(labels.begin(), labels.end(), mapped.begin(),
+                   [&](uint8_t label) { return points[label]; });
+    return mapped;
+}
+
+int coded_header::least_points(int bits_per_point) const
 {
     constexpr int fractions[rates][2] = {{1, 3}, {1, 2}, {2, 3}, {3, 4}, {5, 6}};
     const auto [above, below] = fractions[rate];
-    return (8 * (bytes + 3) * below + above - 1) / above;
+    return (8 * (bytes + 3) * below - 1) / (above * bits_per_point) + 1;
 }
 
 std::vector<uint8_t> coded_header::encode(int coded_bits) const

@@ -12,13 +12,17 @@ namespace gr::radcom
 
 //! The constellations that a header can name.
 struct modulations {
-    static constexpr int named = 8;
+    static constexpr int named = 8, qpsk = 1;
     //! Any other. Both ends must then be given its points.
     static constexpr int own = 15;
 
     static alphabet points(int number);
     static int number_of(const alphabet& points);
 };
+
+//! The points for bits that lie in planes: the highest bit of every point, then the next, and so
+//! on.
+std::vector<gr_complex> map_bits(const std::vector<uint8_t>& bits, const alphabet& points);
 
 struct coded_header {
     static constexpr int version = 2;
@@ -30,7 +34,7 @@ struct coded_header {
     int bytes = 0;
 
     //! The payload takes at least so many. It fills whatever room a frame has beyond them.
-    int least_coded_bits() const;
+    int least_points(int bits_per_point) const;
 
     std::vector<uint8_t> encode(int coded_bits) const;
     static std::optional<coded_header> decode(std::vector<float> soft);

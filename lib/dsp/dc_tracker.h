@@ -14,6 +14,9 @@ class dc_tracker
 public:
     gr_complex value() const { return d_value; }
 
+    //! Whether it has averaged nothing since the start, or since a jump.
+    bool unsettled() const { return d_blocks == 0; }
+
     //! Looks at a new block, and starts afresh from its median if the offset has jumped.
     void check(const gr_complex* samples, int count)
     {

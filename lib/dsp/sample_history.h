@@ -1,32 +1,38 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/sample_range.h"
 #include "dsp/vector_math.h"
 
 namespace gr::radcom
 {
 
 //! The recent part of a stream, addressed by position in the stream.
-class sample_history
+template <class Value>
+class history
 {
 public:
     //! Starts with `lead_in` zeros before position `start`, so that readers need no edge cases.
-    explicit sample_history(int lead_in, int64_t start = 0)
+    explicit history(int lead_in, int64_t start = 0)
         : d_samples(lead_in), d_begin(start - lead_in), d_count(lead_in)
     {
     }
 
     int64_t end() const { return d_begin + d_count; }
-    gr_complex* at(int64_t position) { return d_samples.data() + (position - d_begin); }
-    const gr_complex* at(int64_t position) const { return d_samples.data() + (position - d_begin); }
+    sample_range held() const { return {d_begin, end()}; }
+    Value* at(int64_t position) { return d_samples.data() + (position - d_begin); }
+    const Value* at(int64_t position) const { return d_samples.data() + (position - d_begin); }
 
-    void append(const gr_complex* samples, int count)
+    //! Makes room for `count` more values, which the caller is to write.
+    Value* grow(int count)
     {
         if (d_count + count > int64_t(d_samples.size()))
             d_samples.resize(d_count + count);
-        std::copy_n(samples, count, d_samples.data() + d_count);
         d_count += count;
+        return at(end() - count);
     }
+
+    void append(const Value* samples, int count) { std::copy_n(samples, count, grow(count)); }
 
     //! The same, with `silence` in place of samples that are not finite, or absurdly large.
     void append_finite(const gr_complex* samples, int count, gr_complex silence)
@@ -52,8 +58,10 @@ public:
     }
 
 private:
-    std::vector<gr_complex> d_samples;
+    std::vector<Value> d_samples;
     int64_t d_begin, d_count;
 };
+
+using sample_history = history<gr_complex>;
 
 } // namespace gr::radcom

@@ -17,6 +17,12 @@ struct sample_range {
     {
         return {std::max(begin, other.begin), std::min(end, other.end)};
     }
+    //! The least range that holds both.
+    sample_range operator|(sample_range other) const
+    {
+        return {std::min(begin, other.begin), std::max(end, other.end)};
+    }
+    bool contains(int64_t position) const { return position >= begin && position < end; }
     bool overlaps(sample_range other) const { return (*this & other).size() > 0; }
 };
 

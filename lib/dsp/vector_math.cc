@@ -38,6 +38,43 @@ void multiply_split(const split_vector& a, const split_vector& b, split_vector& 
         store(load(a, n) * load(b, n), out, at + n);
 }
 
+gr_complex inner_split(const split_vector& a, const split_vector& b)
+{
+    complexes totals = splat_complex(0);
+    for (int n = 0, count = a.size(); n < count; n += lane_count)
+        totals = totals + conj_times(load(a, n), load(b, n));
+    return sum(totals);
+}
+
+void conjugate_times(const split_vector& a, const split_vector& b, split_vector& out)
+{
+    for (int n = 0, count = a.size(); n < count; n += lane_count)
+        store(conj_times(load(a, n), load(b, n)), out, n);
+}
+
+void scale(const split_vector& values, gr_complex gain, split_vector& out)
+{
+    for (int n = 0, count = values.size(); n < count; n += lane_count)
+        store(splat_complex(gain) * load(values, n), out, n);
+}
+
+void combine(const std::array<float, 3>& weights,
+             const split_vector& a,
+             const split_vector& b,
+             const split_vector& c,
+             split_vector& out)
+{
+    const floats first = splat(weights[0]), second = splat(weights[1]), third = splat(weights[2]);
+    for (const auto part : {&split_vector::re, &split_vector::im}) {
+        const float *x = (a.*part).data(), *y = (b.*part).data(), *z = (c.*part).data();
+        float* to = (out.*part).data();
+        for (int n = 0, count = a.size(); n < count; n += lane_count)
+            store(hn::MulAdd(first, load(x + n),
+                             hn::MulAdd(second, load(y + n), third * load(z + n))),
+                  to + n);
+    }
+}
+
 void subtract_scaled(const gr_complex* samples, gr_complex gain, int count, gr_complex* out)
 {
     int n = 0;
@@ -54,6 +91,24 @@ void recentre(const gr_complex* samples, gr_complex offset, float scale, int cou
         store(splat(scale) * (load(samples + n) - splat_complex(offset)), out + n);
     for (; n < count; ++n)
         out[n] = (samples[n] - offset) * scale;
+}
+
+void scale_each(const gr_complex* samples, const float* scales, int count, gr_complex* out)
+{
+    int n = 0;
+    for (; n + lane_count <= count; n += lane_count)
+        store(load(scales + n) * load(samples + n), out + n);
+    for (; n < count; ++n)
+        out[n] = scales[n] * samples[n];
+}
+
+void reciprocals(const float* values, int count, float* out)
+{
+    int n = 0;
+    for (; n + lane_count <= count; n += lane_count)
+        store(splat(1) / load(values + n), out + n);
+    for (; n < count; ++n)
+        out[n] = 1 / values[n];
 }
 
 void powers(const gr_complex* samples, int count, float* out)
@@ -137,8 +192,14 @@ namespace gr::radcom
 HWY_EXPORT(inner);
 HWY_EXPORT(multiply);
 HWY_EXPORT(multiply_split);
+HWY_EXPORT(inner_split);
+HWY_EXPORT(conjugate_times);
+HWY_EXPORT(scale);
+HWY_EXPORT(combine);
 HWY_EXPORT(subtract_scaled);
 HWY_EXPORT(recentre);
+HWY_EXPORT(scale_each);
+HWY_EXPORT(reciprocals);
 HWY_EXPORT(powers);
 HWY_EXPORT(rotate);
 HWY_EXPORT(split);
@@ -161,6 +222,30 @@ void multiply_split(const split_vector& a, const split_vector& b, split_vector& 
     HWY_DYNAMIC_DISPATCH(multiply_split)(a, b, out, at);
 }
 
+gr_complex inner(const split_vector& a, const split_vector& b)
+{
+    return HWY_DYNAMIC_DISPATCH(inner_split)(a, b);
+}
+
+void conjugate_times(const split_vector& a, const split_vector& b, split_vector& out)
+{
+    HWY_DYNAMIC_DISPATCH(conjugate_times)(a, b, out);
+}
+
+void scale(const split_vector& values, gr_complex gain, split_vector& out)
+{
+    HWY_DYNAMIC_DISPATCH(scale)(values, gain, out);
+}
+
+void combine(const std::array<float, 3>& weights,
+             const split_vector& a,
+             const split_vector& b,
+             const split_vector& c,
+             split_vector& out)
+{
+    HWY_DYNAMIC_DISPATCH(combine)(weights, a, b, c, out);
+}
+
 void subtract_scaled(const gr_complex* samples, gr_complex gain, int count, gr_complex* out)
 {
     HWY_DYNAMIC_DISPATCH(subtract_scaled)(samples, gain, count, out);
@@ -169,6 +254,16 @@ void subtract_scaled(const gr_complex* samples, gr_complex gain, int count, gr_c
 void recentre(const gr_complex* samples, gr_complex offset, float scale, int count, gr_complex* out)
 {
     HWY_DYNAMIC_DISPATCH(recentre)(samples, offset, scale, count, out);
+}
+
+void scale_each(const gr_complex* samples, const float* scales, int count, gr_complex* out)
+{
+    HWY_DYNAMIC_DISPATCH(scale_each)(samples, scales, count, out);
+}
+
+void reciprocals(const float* values, int count, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(reciprocals)(values, count, out);
 }
 
 void powers(const gr_complex* samples, int count, float* out)

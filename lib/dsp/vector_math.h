@@ -6,6 +6,8 @@
 
 #include "dsp/numeric.h"
 
+#include <array>
+
 namespace gr::radcom
 {
 
@@ -18,12 +20,29 @@ void multiply(const gr_complex* a, const gr_complex* b, int count, gr_complex* o
 //! out[at + n] = a[n] * b[n], in whole groups. `out` may be `a` or `b` when `at` is 0.
 void multiply_split(const split_vector& a, const split_vector& b, split_vector& out, int at);
 
+// These work on whole groups, and `out` may be an input.
+gr_complex inner(const split_vector& a, const split_vector& b);
+void conjugate_times(const split_vector& a, const split_vector& b, split_vector& out);
+void scale(const split_vector& values, gr_complex gain, split_vector& out);
+//! The weighted sum of three.
+void combine(const std::array<float, 3>& weights,
+             const split_vector& a,
+             const split_vector& b,
+             const split_vector& c,
+             split_vector& out);
+
 //! out[n] -= gain * samples[n].
 void subtract_scaled(const gr_complex* samples, gr_complex gain, int count, gr_complex* out);
 
 //! out[n] = (samples[n] - offset) * scale.
 void recentre(
     const gr_complex* samples, gr_complex offset, float scale, int count, gr_complex* out);
+
+//! out[n] = samples[n] * scales[n].
+void scale_each(const gr_complex* samples, const float* scales, int count, gr_complex* out);
+
+//! out[n] = 1 / values[n].
+void reciprocals(const float* values, int count, float* out);
 
 //! out[n] = |samples[n]|².
 void powers(const gr_complex* samples, int count, float* out);

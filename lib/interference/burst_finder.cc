@@ -1,18 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interference/burst_finder.h"
 
+#include "dsp/vector_math.h"
+
 namespace gr::radcom
 {
 namespace
 {
 
-constexpr float window_ratio = 2.5f, core_ratio = 3, lobe_ratio = 30;
-//! The busy level is the power that this share of a block stays under, held with a slow decay.
-constexpr float busy_quantile = 0.65f, busy_decay = 0.98f;
+//! The test is best for this ratio. A lower one finds weaker pulses, and blurs their edges.
+constexpr float design_ratio = 2.5f;
+//! A run ends once the evidence has fallen by so many nats. More would join dense pulses.
+constexpr float parting = 8;
 //! The mean of power² over the mean power², which is 1 for a flat pulse and 2 for noise.
 constexpr float noise_like = 1.6f;
-constexpr int shortest_flank = 32, lags = 8;
-constexpr float longest_correlation = 2 * lags + 1;
+constexpr int cell = 4, flank = 32, lags = 8;
 
 //! The power at which a sample is as likely to be from a burst at `level` as from the background.
 float crossover(float level, float background)
@@ -23,8 +25,6 @@ float crossover(float level, float background)
 
 //! A sample's vote for being in a burst. It is capped, so that no peak bridges a long gap.
 float vote(float power, float threshold) { return std::min(power, 4 * threshold) - threshold; }
-
-} // namespace
 
 // The run with the greatest sum of votes, by Kadane's method. Short fades do not break it.
 sample_range find_core(const float* powers, sample_range region, float background)
@@ -57,167 +57,111 @@ sample_range find_core(const float* powers, sample_range region, float backgroun
     return best;
 }
 
-burst_finder::burst_finder(int max_width, float least_score)
-    : d_max_width(max_width), d_least_score(least_score)
+// How many of the link's samples beside a burst count as one. A link that fills the band has 1.
+float correlation_length(const stretch& seen, sample_range extent)
 {
-    require(max_width >= 1 && max_width <= widest, "bursts can be 1 to 2048 samples wide");
-    while (2 * d_longest_window < max_width)
-        d_longest_window *= 2;
-    d_reach = 5 * d_longest_window / 2 + 128;
-    d_samples.resize(hop + 2 * d_reach);
-    d_powers.resize(d_samples.size());
-    d_sums.resize(d_samples.size() / cell + 1);
-    d_taken.resize(d_sums.size());
-}
-
-void burst_finder::step(const sample_history& raw, std::deque<burst>& found)
-{
-    measure(raw);
-    for (int width = 8; width <= d_longest_window; width *= 2)
-        scan(width);
-
-    const int64_t origin = settled();
-    std::sort(d_found.begin(), d_found.end(),
-              [](const burst& a, const burst& b) { return a.core.begin < b.core.begin; });
-    for (burst& each : d_found) {
-        std::fill_n(&d_samples[each.extent.begin], each.extent.size(), 0);
-        for (sample_range* range : {&each.core, &each.extent})
-            range->begin += origin, range->end += origin;
-        found.push_back(each);
-    }
-    d_found.clear();
-    recentre(&d_samples[d_reach], -d_dc.value(), 1, hop, &d_samples[d_reach]);
-    d_dc.update(&d_samples[d_reach], hop);
-
-    std::copy(d_taken.begin() + hop / cell, d_taken.end(), d_taken.begin());
-    std::fill(d_taken.end() - hop / cell, d_taken.end(), false);
-    d_position += hop;
-}
-
-void burst_finder::measure(const sample_history& raw)
-{
-    const int count = int(d_samples.size());
-    const int64_t first = std::max<int64_t>(settled(), 0);
-    d_dc.check(raw.at(first), int(wanted_until() - first));
-    if (d_position == 0)
-        d_dc.update(raw.at(0), hop);
-    recentre(raw.at(settled()), d_dc.value(), 1, count, d_samples.data());
-    std::fill_n(d_samples.begin(), first - settled(), 0);
-    powers(d_samples.data(), count, d_powers.data());
-    double total = 0;
-    for (int n = 0; n < count / cell; ++n) {
-        const float* four = &d_powers[cell * n];
-        d_sums[n + 1] = total += (four[0] + four[1]) + (four[2] + four[3]);
-    }
-
-    std::array<float, 128> probes;
-    const int skipped = int(first - settled()) / cell;
-    for (uint32_t n = 0; n < probes.size(); ++n) {
-        const int at = skipped + probe_place(n, count / cell - 2 - skipped);
-        probes[n] = float(d_sums[at + 2] - d_sums[at]) / (2 * cell);
-    }
-    const auto quantile = probes.begin() + int(busy_quantile * probes.size());
-    std::nth_element(probes.begin(), quantile, probes.end());
-    d_held = std::max(*quantile, busy_decay * d_held);
-    // Below the last term, the sums' rounding could pass for a burst in a silent stretch.
-    d_busy = std::max(d_held, float(1e-13 * total) + 1e-30f);
-}
-
-// Each window is half a window on from the last, and a window away from its flanks.
-void burst_finder::scan(int width)
-{
-    const int size = width / cell, flank = std::max(shortest_flank, width / 2) / cell;
-    const double least = window_ratio * d_busy * width;
-    const int first = d_reach / cell - size / 2;
-    for (int at = first; at < first + hop / cell; at += size / 2) {
-        const double* sums = &d_sums[at];
-        const double energy = sums[size] - sums[0];
-        if (energy <= least)
-            continue;
-        const double beside =
-            std::max(sums[-size] - sums[-size - flank], sums[2 * size + flank] - sums[2 * size]);
-        if (energy * flank > window_ratio * beside * size &&
-            std::count(&d_taken[at], &d_taken[at + size], true) == 0)
-            confirm({at * cell, (at + size) * cell}, flank * cell, float(beside) / (flank * cell));
-    }
-}
-
-void burst_finder::confirm(sample_range window, int flank, float background)
-{
-    // The window's flanks may hold an end of the burst, and the burst's own may hold another burst.
-    const sample_range region = window.widened(window.size() + flank);
-    const float floor = 0.8f * d_busy;
-    const float first_guess = std::max(background, floor);
-    sample_range core = find_core(d_powers.data(), region, first_guess);
-    const sample_range clear = core.widened(8), beyond = clear.widened(flank);
-    const sample_range left{beyond.begin, clear.begin}, right{clear.end, beyond.end};
-    const float beside = std::max(mean_power(left), mean_power(right));
-    if (beside < 2 * background)
-        background = beside;
-    const float link_power = std::max(background, floor);
-    if (2 * link_power < first_guess)
-        core = find_core(d_powers.data(), region, link_power);
-    const float level = mean_power(core), ratio = level / link_power;
-    if (core.size() > d_max_width || !(level > core_ratio * std::max(link_power, d_busy)))
-        return;
-
-    // With flanks that stand out as well, it is one lobe of a fading pulse. A wider window gets
-    // all.
-    if (background > core_ratio * d_busy && ratio < lobe_ratio)
-        return;
-
-    // Chernoff's bound on the link's being this strong over so many independent samples.
-    const float surprise = ratio - 1 - std::log(ratio);
-    if (surprise * core.size() < d_least_score ||
-        (surprise * std::max(core.size() / longest_correlation, 1.f) < d_least_score &&
-         surprise * core.size() / correlation_length(left, right) < d_least_score))
-        return;
-
-    const sample_range extent = find_extent(core, 24 + window.size() / 4, link_power);
-    char *first = &d_taken[core.begin / cell], *last = &d_taken[(core.end - 1) / cell];
-    if (std::count(first, last + 1, true) > 0)
-        return;
-    std::fill(&d_taken[extent.begin / cell], &d_taken[(extent.end - 1) / cell] + 1, true);
-    float spread = 0;
-    for (int64_t n = core.begin; n < core.end; ++n)
-        spread += (d_powers[n] / level) * (d_powers[n] / level) / core.size();
-    d_found.push_back({core, extent, d_dc.value(), level, std::max(background, 1e-8f * level),
-                       std::max(link_power, 1e-8f * level),
-                       core.size() < 48 || spread < noise_like});
-}
-
-sample_range burst_finder::find_extent(sample_range core, int limit, float background) const
-{
-    const auto outwards = [&](int64_t from, int direction) {
-        int best = 0;
-        float most = 0, running = 0;
-        for (int n = 0; n < limit; ++n)
-            if ((running += vote(d_powers[from + n * direction], 3 * background)) > most)
-                most = running, best = n + 1;
-        return best;
-    };
-    return {core.begin - outwards(core.begin - 1, -1), core.end + outwards(core.end, 1)};
-}
-
-float burst_finder::mean_power(sample_range where) const
-{
-    return inner(&d_samples[where.begin], &d_samples[where.begin], where.size()).real() /
-           where.size();
-}
-
-// How many of the link's samples count as one. A link that fills the band has 1.
-float burst_finder::correlation_length(sample_range left, sample_range right) const
-{
-    const int count = left.size() - lags;
+    const int64_t left = std::max(extent.begin - flank, seen.where.begin);
+    const int64_t right = std::min(extent.end, seen.where.end - flank);
     const auto product = [&](int lag) {
-        return inner(&d_samples[left.begin], &d_samples[left.begin + lag], count) +
-               inner(&d_samples[right.begin], &d_samples[right.begin + lag], count);
+        return inner(seen.at(left), seen.at(left + lag), flank - lags) +
+               inner(seen.at(right), seen.at(right + lag), flank - lags);
     };
     const float energy = product(0).real() + 1e-30f;
     float length = 1;
     for (int lag = 1; lag <= lags; ++lag)
-        length += 2 * std::max(power(product(lag) / energy) - 1.5f / count, 0.f);
+        length += 2 * std::max(power(product(lag) / energy) - 1.5f / (flank - lags), 0.f);
     return length;
+}
+
+burst describe(const stretch& seen, const float* powers, sample_range run)
+{
+    const int64_t origin = seen.where.begin;
+    float weight = 0;
+    for (int64_t n = run.begin; n < run.end; ++n)
+        weight += seen.weights[n] / run.size();
+    const sample_range core = find_core(powers, run, 1 / weight);
+    const gr_complex* z = &seen.samples[core.begin];
+    const float level = inner(z, z, core.size()).real() / core.size() + 1e-30f;
+
+    // A chirp's phase has a steady second difference.
+    float spread = 0;
+    gr_complex bend = 0;
+    for (int n = 1; core.size() >= 48 && n + 1 < core.size(); ++n) {
+        const gr_complex middle = std::conj(z[n]) / level;
+        bend += (z[n - 1] * middle) * (z[n + 1] * middle);
+        spread += (power(z[n]) / level) * (power(z[n]) / level);
+    }
+    while (run.begin < core.begin && powers[run.begin] * weight < 3)
+        ++run.begin;
+    while (run.end > core.end && powers[run.end - 1] * weight < 3)
+        --run.end;
+    return {{origin + core.begin, origin + core.end},
+            {origin + run.begin, origin + run.end},
+            level,
+            1 / weight,
+            spread < noise_like * core.size(),
+            std::abs(bend) >= 0.5f * spread};
+}
+
+} // namespace
+
+std::vector<sample_range> find_excess(const std::vector<float>& ratios, float least_score)
+{
+    std::vector<float> evidence(ratios.size() / cell);
+    const float toll = cell * std::log(design_ratio);
+    for (size_t n = 0; n < evidence.size(); ++n) {
+        const float* four = &ratios[cell * n];
+        const float sum = (four[0] + four[1]) + (four[2] + four[3]);
+        evidence[n] = std::min(sum * (1 - 1 / design_ratio) - toll, least_score + 1);
+    }
+
+    std::vector<sample_range> runs;
+    const int count = int(evidence.size());
+    for (int next = 0; next < count; ++next) {
+        // Hardly any run starts more weakly, and this skips most of the stream.
+        if (evidence[next] < 2)
+            continue;
+        // The likeliest run through that cell, which ends where the evidence stops growing.
+        const auto reach = [&](int direction, int stop, float& most) {
+            int furthest = next;
+            float running = most;
+            for (int n = next + direction; n != stop && running > most - parting; n += direction)
+                if ((running += evidence[n]) > most)
+                    most = running, furthest = n;
+            return furthest;
+        };
+        float score = evidence[next];
+        const int first = reach(-1, runs.empty() ? -1 : int(runs.back().end / cell) - 1, score);
+        next = reach(1, count, score);
+        if (score > least_score)
+            runs.push_back({cell * first, cell * (next + 1)});
+    }
+    return runs;
+}
+
+std::vector<burst> find_bursts(const stretch& seen, sample_range starts, burst_limits limits)
+{
+    const int count = seen.where.size();
+    std::vector<float> values(count), ratios(count);
+    powers(seen.samples.data(), count, values.data());
+    for (int n = 0; n < count; ++n)
+        ratios[n] = values[n] * seen.weights[n];
+
+    std::vector<burst> found;
+    for (const sample_range run : find_excess(ratios, limits.least_score)) {
+        if (!starts.contains(seen.where.begin + run.begin) || run.end + flank > count)
+            continue;
+        const burst each = describe(seen, values.data(), run);
+        // Chernoff's bound on the background's being this strong over so many independent samples.
+        const float ratio = each.power / each.background, surprise = ratio - 1 - std::log(ratio);
+        const auto passes = [&](float length) {
+            return surprise * std::max(each.core.size() / length, 1.f) >= limits.least_score;
+        };
+        if (each.core.size() <= limits.max_width && ratio > limits.least_ratio &&
+            (passes(2 * lags + 1) || passes(correlation_length(seen, each.extent))))
+            found.push_back(each);
+    }
+    return found;
 }
 
 } // namespace gr::radcom

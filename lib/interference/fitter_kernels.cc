@@ -16,6 +16,7 @@ namespace gr::radcom::HWY_NAMESPACE
 fit_products measure_fit(const gr_complex* model,
                          const gr_complex* slope,
                          const gr_complex* samples,
+                         const float* weights,
                          int count,
                          float centre)
 {
@@ -23,17 +24,18 @@ fit_products measure_fit(const gr_complex* model,
     complexes ms = splat_complex(0), mt = ms, tf = ms, tr = ms, fr = ms;
     for (int n = 0; n < count; n += lane_count) {
         const complexes m = load(model + n);
-        mm += norm(m);
-        ms = ms + conj_times(m, load(samples + n));
+        mm += load(weights + n) * norm(m);
+        ms = ms + conj_times(load(weights + n) * m, load(samples + n));
     }
-    const float energy = sum(mm);
+    const float energy = sum(mm) + 1e-35f;
     const gr_complex gain = sum(ms) / energy;
 
     for (int n = 0; n < count; n += lane_count) {
         const floats angle = splat(float(two_pi)) * hn::Iota(lanes(), float(n) - centre);
-        const complexes m = load(model + n), t = load(slope + n);
+        const floats root = hn::Sqrt(load(weights + n));
+        const complexes m = root * load(model + n), t = root * load(slope + n);
         const complexes f{hn::Neg(angle) * m.im, angle * m.re};
-        const complexes r = minus_product(load(samples + n), splat_complex(gain), m);
+        const complexes r = minus_product(root * load(samples + n), splat_complex(gain), m);
         tt += norm(t), ff += norm(f), rr += norm(r), mf += angle * norm(m);
         mt = mt + conj_times(m, t), tf = tf + conj_times(t, f);
         tr = tr + conj_times(t, r), fr = fr + conj_times(f, r);
@@ -54,10 +56,11 @@ HWY_EXPORT(measure_fit);
 fit_products measure_fit(const gr_complex* model,
                          const gr_complex* slope,
                          const gr_complex* samples,
+                         const float* weights,
                          int count,
                          float centre)
 {
-    return HWY_DYNAMIC_DISPATCH(measure_fit)(model, slope, samples, count, centre);
+    return HWY_DYNAMIC_DISPATCH(measure_fit)(model, slope, samples, weights, count, centre);
 }
 
 } // namespace gr::radcom

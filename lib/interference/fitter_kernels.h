@@ -8,8 +8,9 @@ namespace gr::radcom
 {
 
 /*!
- * Inner products between a unit pulse (m), its derivatives by delay (t) and by frequency (f), and
- * what is left of the samples once it is taken away (r). The first of each pair is conjugated.
+ * Weighted inner products between a unit pulse (m), its derivatives by delay (t) and by frequency
+ * (f), and what is left of the samples once it is taken away (r). The first of each pair is
+ * conjugated.
  */
 struct fit_products {
     gr_complex gain; //!< By least squares.
@@ -21,6 +22,7 @@ struct fit_products {
 fit_products measure_fit(const gr_complex* model,
                          const gr_complex* slope,
                          const gr_complex* samples,
+                         const float* weights,
                          int count,
                          float centre);
 

@@ -11,34 +11,45 @@ namespace
 
 constexpr int max_steps = 5;
 constexpr double max_delay_step = (pulse_fitter::max_shift - 1.0) / max_steps;
+//! With less energy than so many samples of noise, a free frequency would only fit the noise.
+constexpr double clear = 30;
 
 } // namespace
 
+void pulse_fitter::render(const pulse_template& shape, const pulse_estimate& pulse)
+{
+    d_model.resize(shape.length()), d_slope.resize(shape.length());
+    shape.render(pulse.delay, d_model.data(), d_slope.data());
+    if (pulse.frequency == 0)
+        return;
+    const gr_complexd first = phasor(-pulse.frequency * (shape.centre() + pulse.delay));
+    for (auto* samples : {&d_model, &d_slope})
+        rotate(samples->data(), shape.length(), first, pulse.frequency);
+}
+
 pulse_fitter::result pulse_fitter::fit(const pulse_template& shape,
                                        const gr_complex* samples,
+                                       const float* weights,
                                        const pulse_estimate& start,
                                        bool free_frequency)
 {
     const int length = shape.length();
-    d_model.resize(length);
-    d_slope.resize(length);
+    if (!weights) {
+        d_ones.resize(length + 2 * max_shift, 1);
+        weights = &d_ones[max_shift];
+    }
     const double max_frequency_step = 0.25 / shape.core().size();
 
     result state{start};
     for (int step = 0;; ++step) {
-        shape.render(state.pulse.delay, d_model.data(), d_slope.data());
-        const float centre = 0.5f * (shape.core().begin + shape.core().end - 2) + state.pulse.delay;
-        if (state.frequency != 0) {
-            d_carrier.assign(length, 1);
-            rotate(d_carrier.data(), length, phasor(-state.frequency * centre), state.frequency);
-            multiply(d_model.data(), d_carrier.data(), length, d_model.data());
-            multiply(d_slope.data(), d_carrier.data(), length, d_slope.data());
-        }
+        render(shape, state.pulse);
+        const int64_t moved = state.pulse.sample - start.sample;
         const fit_products sums =
-            measure_fit(d_model.data(), d_slope.data(),
-                        samples + (state.pulse.sample - start.sample), length, centre);
-        state.pulse.gain = sums.gain;
+            measure_fit(d_model.data(), d_slope.data(), samples + moved, weights + moved, length,
+                        float(shape.centre() + state.pulse.delay));
         const double strength = power(sums.gain);
+        state.pulse.gain = sums.gain;
+        state.evidence = float(strength * sums.mm), state.misfit = sums.rr;
         if (step == max_steps || strength == 0)
             break;
 
@@ -47,12 +58,13 @@ pulse_fitter::result pulse_fitter::fit(const pulse_template& shape,
         const auto pull = [&](gr_complex z) {
             return (gr_complexd(z) * std::conj(gr_complexd(sums.gain))).real() / strength;
         };
-        const double tt = 1.001 * sums.tt - power(sums.mt) / sums.mm, rt = pull(sums.tr);
-        const double noise = sums.rr / length + 1e-9 * strength;
+        const gr_complexd mt = sums.mt, mf = sums.mf;
+        const double tt = 1.001 * sums.tt - power(mt) / sums.mm, rt = pull(sums.tr);
+        const double noise = (sums.rr + 1e-9 * state.evidence) / length;
         double dt = rt / tt, df = 0, rf = 0;
-        if (free_frequency) {
-            const double ff = 1.001 * sums.ff - power(sums.mf) / sums.mm;
-            const double tf = (sums.tf - std::conj(sums.mt) * sums.mf / sums.mm).real();
+        if (free_frequency && state.evidence > clear * noise) {
+            const double ff = 1.001 * sums.ff - power(mf) / sums.mm;
+            const double tf = sums.tf.real() - (std::conj(mt) * mf).real() / sums.mm;
             const double determinant = tt * ff - tf * tf;
             rf = pull(sums.fr);
             dt = (ff * rt - tf * rf) / determinant;
@@ -63,7 +75,7 @@ pulse_fitter::result pulse_fitter::fit(const pulse_template& shape,
         if (!std::isfinite(dt + df) || !(strength * (dt * rt + df * rf) > 0.1 * noise))
             break;
         state.pulse.shift(std::clamp(dt, -max_delay_step, max_delay_step));
-        state.frequency += std::clamp(df, -max_frequency_step, max_frequency_step);
+        state.pulse.frequency += std::clamp(df, -max_frequency_step, max_frequency_step);
     }
     return state;
 }

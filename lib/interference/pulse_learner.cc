@@ -1,105 +1,352 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interference/pulse_learner.h"
 
-#include <tuple>
-#include <utility>
+#include "dsp/vector_math.h"
+#include "interference/shape_solver.h"
 
 namespace gr::radcom
 {
 namespace
 {
 
-constexpr size_t max_families = 8;
-//! With no room left, a new family has this many bursts in which to show that it repeats.
-constexpr int probation = 24;
-constexpr float memory = 16; //!< Of the shares, in bursts.
+constexpr int spread = pulse_renderer::spread;
+//! Counts of pulses: to trust a shape, to call it mature, and to learn a covariance from.
+constexpr int least_examples = 3, mature_examples = 16, covariance_examples = 64;
+//! New evidence of this share of the old makes learning due. Less is quicker to learn, and slower.
+constexpr float due_share = 0.45f, max_patience = 16;
+//! A round of learning that improves the fit by less is the last.
+constexpr float steady_gain = 1.05f;
+//! No more of a pulse may differ from its radar's shape. One that clips hard comes near this.
+constexpr float max_roughness = 0.4f;
+//! A carrier that moves further, in cycles a sample, has hopped. Each hop gets a model.
+constexpr double max_wander = 0.05;
+
+gr_complex lag_product(const gr_complex* samples, int count)
+{
+    return inner(samples, samples + 1, count - 1) /
+           (inner(samples, samples, count).real() + 1e-30f);
+}
 
 } // namespace
 
-std::optional<shaped_pulse> pulse_learner::observe(const sample_history& raw, const burst& found)
+// Until a second pulse comes, the founder's own samples are the shape.
+pulse_learner::pulse_learner(const stretch& seen, const burst& founder)
 {
-    member* home = nullptr;
-    std::optional<pulse_family::match> best;
-    // The busiest family comes first, and keeps what it explains. Twins therefore die out.
-    std::stable_sort(d_members.begin(), d_members.end(),
-                     [](const member& a, const member& b) { return a.share > b.share; });
-    for (member& each : d_members) {
-        each.share -= each.share / memory;
-        if (best && best->explained)
-            continue;
-        const auto match = each.family->compare(raw, found);
-        if (match && (!best || match->explained || match->leftover < best->leftover / 4))
-            best = match, home = &each;
-    }
-    d_since_founding = std::min(d_since_founding + 1, probation);
-    if (!home) {
-        found_family(raw, found);
+    // The margin holds the echoes and the ringing that are too weak to be seen in one pulse.
+    const int margin = 12 + founder.core.size() / 16;
+    d_duration = founder.extent.size() + 2 * margin;
+    d_values = {std::vector<gr_complex>(d_duration), 1};
+    recentre(seen.at(founder.extent.begin), 0, 1 / std::sqrt(founder.power), founder.extent.size(),
+             &d_values.samples[margin]);
+    d_shape = std::make_shared<pulse_template>(d_values, 0, margin);
+    d_model = std::make_shared<pulse_model>(pulse_model{d_shape});
+}
+
+bool pulse_learner::young() const
+{
+    return std::count_if(d_examples.begin(), d_examples.end(),
+                         [](const example& each) { return each.decoded; }) < 2 * mature_examples;
+}
+
+template <class Measure>
+float pulse_learner::median_of(Measure measure) const
+{
+    std::vector<float> values;
+    for (const example& each : d_examples)
+        values.push_back(measure(each.fit));
+    return median(values.data(), int(values.size()));
+}
+
+int pulse_learner::lag_reach(const burst& found) const
+{
+    const int width = d_shape->core().size();
+    return std::min(3 + std::abs(found.core.size() - width) + width / 32, 64);
+}
+
+std::optional<sample_range> pulse_learner::needs(const burst& found) const
+{
+    const int width = d_shape->core().size();
+    if (found.core.size() > 2 * width + 4 || width > 2 * found.core.size() + 4)
         return std::nullopt;
+    const int64_t first = found.middle() - int(d_shape->centre() + 1);
+    return sample_range{first, first + d_shape->length()}.widened(lag_reach(found) + slack) |
+           found.extent;
+}
+
+std::optional<pulse_learner::match> pulse_learner::compare(stretch& seen, const burst& found)
+{
+    const pulse_template::span core = d_shape->core();
+    const pulse_estimate expected{found.middle() - int(d_shape->centre() + 1) + spread};
+    const bool mature = d_examples.size() >= mature_examples / 2;
+
+    // A long pulse of one frequency can wander further than the fit would follow it.
+    pulse_estimate start = expected, trial = expected;
+    if ((d_wanders || !mature) && core.size() > 16 && found.power > 10 * found.background) {
+        d_fitter.render(*d_shape, expected);
+        const gr_complex turn = lag_product(seen.at(found.core.begin), found.core.size()) *
+                                std::conj(lag_product(&d_fitter.fitted()[core.begin], core.size()));
+        trial.frequency = power(turn) > 0.6f ? std::arg(turn) / two_pi : 0;
     }
-    home->share += 1 / memory;
-    home->changed = true;
-    home->family->add(raw, found, best->pulse);
-    if (!best->explained || !home->family->repeats())
+    float best = 0;
+    for (const double delay : {0.0, 0.5}) {
+        trial.delay = delay;
+        d_fitter.render(*d_shape, trial);
+        for (int lag = -lag_reach(found), last = -lag; lag <= last; ++lag) {
+            const gr_complex* samples = seen.at(expected.first() + lag + core.begin);
+            const gr_complex product = inner(&d_fitter.fitted()[core.begin], samples, core.size());
+            if (const float peak = power(product / std::sqrt(found.power)); peak > best)
+                best = peak, start = trial, start.sample += lag;
+        }
+    }
+    const pulse_estimate pulse =
+        d_fitter
+            .fit(*d_shape, seen.at(start.first()), seen.weights_at(start.first()), start,
+                 d_wanders || !mature)
+            .pulse;
+
+    const auto count = float(found.extent.size());
+    const auto energy_there = [&] {
+        float sum = 0;
+        for (int64_t n = found.extent.begin; n < found.extent.end; ++n)
+            sum += power(*seen.at(n)) * *seen.weights_at(n);
+        return sum;
+    };
+    const float energy = energy_there();
+    subtract_scaled(d_fitter.fitted().data(), pulse.gain, d_shape->length(),
+                    seen.at(pulse.first()));
+    const float leftover = energy_there(), allowed = 2 * count + 5 * std::sqrt(count) + 6;
+    const float tolerance =
+        mature ? std::clamp(10 * d_roughness, 0.01f, max_roughness) : max_roughness;
+    if (!(leftover < std::min(allowed + tolerance * energy, 0.5f * energy + 0.35f * count)) ||
+        std::abs(pulse.frequency) > max_wander)
         return std::nullopt;
-    return shaped_pulse{home->family->shape(), best->pulse};
+    return match{pulse, leftover, leftover < allowed};
 }
 
-bool pulse_learner::can_skip(const burst& found)
+// Weak sights do not push out what strong ones have taught, until that has faded.
+bool pulse_learner::wants(float evidence)
 {
-    const bool alone =
-        d_leader && d_members[0].family.get() == d_leader && d_members[0].share > 0.98f;
-    d_skipped = alone && d_leader->resting_at(found) ? (d_skipped + 1) % 8 : 0;
-    return d_skipped > 0;
+    d_known *= 0.999f;
+    return evidence * d_examples.size() >= 0.02f * d_known;
 }
 
-void pulse_learner::found_family(const sample_history& raw, const burst& founder)
+void pulse_learner::show(stretch seen, const pulse_estimate& pulse, bool decoded)
 {
-    if (d_members.size() == max_families) {
-        if (d_since_founding < probation)
-            return;
-        const auto worth = [this](const member& each) {
-            return std::tuple(each.family.get() == d_leader, each.family->repeats(), each.share);
-        };
-        d_members.erase(std::min_element(
-            d_members.begin(), d_members.end(),
-            [&](const member& a, const member& b) { return worth(a) < worth(b); }));
+    example added{std::move(seen), {pulse}, decoded};
+    refit(added, d_wanders);
+    const auto earlier =
+        std::find_if(d_examples.begin(), d_examples.end(), [&](const example& old) {
+            return std::abs(old.fit.pulse.after(pulse)) < slack;
+        });
+    float before = 0;
+    if (earlier != d_examples.end())
+        before = earlier->fit.evidence, d_examples.erase(earlier);
+    if (!(added.fit.evidence > least_evidence))
+        return;
+    d_fresh += std::max(added.fit.evidence - before, 0.f);
+    ++d_shown;
+
+    if (const pulse_model& model = *d_model; model.trusted) {
+        const float* weights = added.seen.weights_at(added.fit.pulse.first());
+        float expected = 0;
+        for (int n = 0; n < d_shape->length(); ++n)
+            expected += (weights[n] > 0) + weights[n] * power(added.fit.pulse.gain) *
+                                               (model.variance[n] + model.directions_power[n]);
+        d_surprise += (std::min(added.fit.misfit / expected, 3.f) - d_surprise) / 8;
     }
-    d_members.push_back({std::make_unique<pulse_family>(raw, founder), 1 / memory});
-    d_since_founding = 0;
+    // A noisy pulse adds less, so more of those are kept.
+    const int capacity = std::clamp((1 << 17) / d_shape->length(), 32, decoded ? 64 : 128);
+    d_examples.push_back(std::move(added));
+    while (int(d_examples.size()) > capacity)
+        d_examples.pop_front();
 }
 
-void pulse_learner::remove_data(sample_range where, const pulse_family::data_remover& remover)
+void pulse_learner::refit(example& each, bool free_frequency)
 {
-    for (member& each : d_members) {
-        each.family->remove_data(where, remover);
-        each.changed = true;
+    pulse_estimate start = each.fit.pulse;
+    const int64_t middle = each.seen.where.begin + slack + spread;
+    const int room = slack - pulse_fitter::max_shift;
+    start.sample = std::clamp(start.sample, middle - room, middle + room);
+    start.frequency *= free_frequency;
+    each.fit = d_fitter.fit(*d_shape, each.seen.at(start.first()),
+                            each.seen.weights_at(start.first()), start, free_frequency);
+}
+
+// The shape keeps the carrier of the newest pulses, and the others are turned to it.
+void pulse_learner::judge_carrier()
+{
+    std::vector<float> deviations;
+    double mean = 0;
+    const int count = std::min(int(d_examples.size()), mature_examples);
+    for (auto each = d_examples.end() - count; each != d_examples.end(); ++each) {
+        refit(*each, true);
+        const double frequency = each->fit.pulse.frequency;
+        deviations.push_back(float(std::min(frequency * frequency * each->fit.information, 1e9)));
+        mean += frequency / count;
+    }
+    d_wanders = median(deviations.data(), count) > 3;
+    for (example& each : d_examples) {
+        if (!d_wanders && each.fit.pulse.frequency != 0)
+            refit(each, false);
+        each.fit.pulse.frequency -= d_wanders * mean;
     }
 }
 
-float pulse_learner::learn(int64_t now)
+// A pulse that fits badly was clipped, or met another. It counts for less.
+void pulse_learner::solve()
 {
-    float gain = 1;
-    for (member& each : d_members) {
-        const auto learnt =
-            std::exchange(each.changed, false) ? each.family->learn(now) : std::nullopt;
-        if (learnt && each.family.get() == d_leader)
-            gain = *learnt;
+    const int length = d_shape->length();
+    shape_solver solver(d_duration);
+    std::vector<gr_complex> samples(length);
+    std::vector<float> weights(length);
+    for (const example& each : d_examples) {
+        const pulse_estimate& pulse = each.fit.pulse;
+        const float usual = 2 * (length + d_roughness * each.fit.evidence);
+        const float trust =
+            1 / (std::max(each.fit.misfit / length, 1.f) * std::max(each.fit.misfit / usual, 1.f));
+        for (int n = 0; n < length; ++n)
+            weights[n] = trust * each.seen.weights_at(pulse.first())[n];
+        std::copy_n(each.seen.at(pulse.first()), length, samples.data());
+        rotate(samples.data(), length, phasor(pulse.frequency * (d_shape->centre() + pulse.delay)),
+               -pulse.frequency);
+        solver.add(samples.data(), weights.data(), pulse);
     }
-    elect();
-    return gain;
+
+    // The values may hold much that the filter stops, so the peak is taken behind it.
+    pulse_shape solved{solver.solve(), shape_solver::oversampling};
+    pulse_renderer().render(solved, 0, 0, samples.data());
+    powers(samples.data(), pulse_renderer::length(solved), weights.data());
+    const auto end = weights.begin() + pulse_renderer::length(solved);
+    const float peak = *std::max_element(weights.begin(), end);
+    if (!(peak > 1e-20f) || !std::all_of(weights.begin(), end, [](float x) { return x < 1e20f; }))
+        return;
+    std::vector<gr_complex>& values = solved.samples;
+    recentre(values.data(), 0, 1 / std::sqrt(peak), int(values.size()), values.data());
+    const auto risen =
+        std::find_if(values.begin(), values.end(), [](gr_complex z) { return power(z) > 0.2f; });
+    const double onset = double(risen - values.begin()) / solved.oversampling;
+    d_values = std::move(solved);
+    d_shape = std::make_shared<pulse_template>(d_values, 0, onset);
 }
 
-// The leader keeps its place until another has twice its pulses.
-void pulse_learner::elect()
+// A geometric mean, which one bad pulse does not sway.
+float pulse_learner::misfit_of_the_fresh() const
 {
-    const pulse_family* elected = nullptr;
-    float most = -1;
-    for (const member& each : d_members) {
-        const float votes = each.share * (each.family.get() == d_leader ? 2 : 1);
-        if (each.family->repeats() && votes > most)
-            most = votes, elected = each.family.get();
+    float sum = 0, count = 1e-9f;
+    for (const example& each : d_examples)
+        if (each.fresh)
+            sum += std::log(each.fit.misfit + 1e-3f), ++count;
+    return std::exp(sum / count);
+}
+
+std::optional<float> pulse_learner::learn()
+{
+    const bool surprised = d_surprise > 1.7f && d_shown >= 8;
+    if (d_examples.size() < 2 || !(surprised || d_fresh > due_share * d_patience * d_known))
+        return std::nullopt;
+    if (surprised && d_examples.size() > 2 * mature_examples)
+        d_examples.erase(d_examples.begin(), d_examples.begin() + d_examples.size() / 3);
+
+    const float before = misfit_of_the_fresh();
+    judge_carrier();
+    float after = before;
+    for (int round = 0; round < 3; ++round) {
+        solve();
+        for (example& each : d_examples)
+            refit(each, d_wanders);
+        const float last = after;
+        after = misfit_of_the_fresh();
+        if (last < 1.2f * after)
+            break;
     }
-    d_leader = elected;
+    const int length = d_shape->length();
+    d_roughness = median_of([length](const pulse_fitter::result& fit) {
+        return std::max(fit.misfit - length, 0.f) / (fit.evidence + 1e-9f);
+    });
+    follow_tails();
+    publish();
+
+    const bool steady = !surprised && d_examples.size() >= covariance_examples &&
+                        (before < steady_gain * after || d_surprise < 1.2f);
+    d_patience = steady ? std::min(2 * d_patience, max_patience) : 1;
+    d_known = d_fresh = 0, d_surprise = 1, d_shown = 0;
+    for (example& each : d_examples)
+        d_known += each.fit.evidence, each.fresh = false;
+    return before / after;
+}
+
+void pulse_learner::publish()
+{
+    const int length = d_shape->length(), count = int(d_examples.size());
+    std::vector<pulse_residual> residuals;
+    for (int n = std::max(count - covariance_examples, 0); n < count; ++n) {
+        const auto& [seen, fit, decoded, fresh] = d_examples[n];
+        const pulse_estimate& pulse = fit.pulse;
+        const float usual = 4 * (length + d_roughness * fit.evidence);
+        auto& added = residuals.emplace_back(
+            pulse_residual{{seen.at(pulse.first()), seen.at(pulse.first()) + length},
+                           std::vector<float>(length),
+                           power(pulse.gain),
+                           std::min(usual / (fit.misfit + 1e-9f), 1.f)});
+        d_fitter.render(*d_shape, pulse);
+        subtract_scaled(d_fitter.fitted().data(), pulse.gain, length, added.samples.data());
+        rotate(added.samples.data(), length, phasor(-std::arg(pulse.gain) / two_pi), 0);
+        for (int k = 0; k < length; ++k)
+            added.noise[k] = 1 / seen.weights_at(pulse.first())[k];
+    }
+    const float evidence = median_of([](const pulse_fitter::result& fit) { return fit.evidence; });
+    pulse_model model{d_shape, d_grown[0], count >= least_examples && evidence > 10, d_wanders};
+    learn_covariance(residuals, model);
+    d_model = std::make_shared<pulse_model>(std::move(model));
+}
+
+// A shape that has not died away at an end is cut short. It must stay clear of the next pulse.
+void pulse_learner::follow_tails()
+{
+    constexpr int edge = 6;
+    if (!d_model->trusted || d_examples.size() < mature_examples / 2)
+        return;
+    std::vector<int64_t> starts;
+    for (const example& each : d_examples)
+        starts.push_back(each.fit.pulse.sample);
+    std::sort(starts.begin(), starts.end());
+    int64_t room = INT32_MAX;
+    for (size_t n = 1; n < starts.size(); ++n)
+        room = std::min(room, starts[n] - starts[n - 1] - d_duration - 2 * spread);
+
+    // In units of one sample's noise, for a usual pulse.
+    const float unit =
+        median_of([](const pulse_fitter::result& fit) { return fit.evidence; }) / d_shape->energy();
+    const pulse_template::span ends[] = {{0, spread + edge},
+                                         {spread + d_duration - edge, d_shape->length()}};
+    int added[2] = {0, 0};
+    for (const int end : {1, 0}) {
+        float energy = 0;
+        for (int n = ends[end].begin; n < ends[end].end; ++n)
+            energy += unit * (d_shape->profile(n) + d_model->directions_power[n]);
+        if (energy > 1.f + d_model->directions.size() + 16.f / d_examples.size())
+            added[end] = int(std::clamp<int64_t>(
+                room, 0, std::min(spread + d_duration / 8, max_growth - d_grown[end])));
+        room -= added[end], d_grown[end] += added[end];
+    }
+    if (added[0] + added[1] == 0)
+        return;
+
+    // The examples so far have nothing to say of the new samples.
+    const auto pad = [](auto& values, int before, int size) {
+        values.insert(values.begin(), before, 0);
+        values.resize(size);
+    };
+    const int front = added[0], factor = d_values.oversampling;
+    d_duration += front + added[1];
+    pad(d_values.samples, factor * front, factor * d_duration);
+    d_shape = std::make_shared<pulse_template>(d_values, 0, d_shape->onset() + front);
+    const int size = d_shape->length() + 2 * slack;
+    for (auto& [seen, fit, decoded, fresh] : d_examples) {
+        pad(seen.samples, front, size), pad(seen.weights, front, size);
+        seen.where = {seen.where.begin - front, seen.where.begin - front + size};
+        fit.pulse.sample -= front;
+    }
 }
 
 } // namespace gr::radcom

@@ -1,42 +1,87 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "interference/pulse_family.h"
+#include "interference/burst_finder.h"
+#include "interference/pulse_fitter.h"
+#include "interference/pulse_model.h"
+
+#include <deque>
+#include <optional>
 
 namespace gr::radcom
 {
 
-//! Sorts bursts into families, each of which learns its shape.
+/*!
+ * Learns one radar's model from its latest pulses.
+ *
+ * The link under a pulse is noise to the learning, until a receiver has decoded it and shows the
+ * pulse again without it. The model is learnt again when the evidence has grown by a good share,
+ * or when pulses keep surprising it.
+ */
 class pulse_learner
 {
 public:
-    //! Takes the next burst. Returns the pulse that it is, if a learnt shape explains it.
-    std::optional<shaped_pulse> observe(const sample_history& raw, const burst& found);
-    //! Whether a caller that finds the leader's pulses by itself may leave this burst out. One in
-    //! eight is still looked at.
-    bool can_skip(const burst& found);
-    //! Improves the pulses that were kept from `where`, once a receiver has decoded the link there.
-    void remove_data(sample_range where, const pulse_family::data_remover& remover);
-    //! Learns what is due. Returns by what factor the leader's newest pulses then fit better.
-    float learn(int64_t now);
+    //! Where its tails call for it, a shape grows by up to this many samples at each end.
+    static constexpr int max_growth = 192;
+    //! A pulse is shown with this many spare samples at each end, for it to move into.
+    static constexpr int slack = 8;
+    //! With less weighted energy, a pulse may as well be noise.
+    static constexpr float least_evidence = 5;
 
-    //! Of the families that repeat, the one with the most pulses of late. Null if there is none.
-    const pulse_family* leader() const { return d_leader; }
-
-private:
-    struct member {
-        std::unique_ptr<pulse_family> family;
-        float share = 0; //!< Of the recent bursts.
-        bool changed = false;
+    struct match {
+        pulse_estimate pulse;
+        float leftover; //!< The weighted energy that the fit leaves in the burst's extent.
+        bool explained; //!< Whether that is about as much as the background alone would have.
     };
 
-    void found_family(const sample_history& raw, const burst& founder);
-    void elect();
+    pulse_learner(const stretch& seen, const burst& founder);
 
-    std::vector<member> d_members;
-    const pulse_family* d_leader = nullptr;
-    int d_skipped = 0;
-    int d_since_founding = 0; //!< In bursts.
+    const std::shared_ptr<const pulse_model>& model() const { return d_model; }
+    //! Whether it has yet to see enough pulses without the link.
+    bool young() const;
+
+    //! What compare() reads. Nothing if the burst's width rules it out.
+    std::optional<sample_range> needs(const burst& found) const;
+    //! Nothing if the burst is of another kind.
+    std::optional<match> compare(stretch& seen, const burst& found);
+
+    //! Whether a pulse with so much evidence is worth showing.
+    bool wants(float evidence);
+    //! Keeps a pulse, in place of any earlier sight of it. `decoded` says that the link is out.
+    void show(stretch seen, const pulse_estimate& pulse, bool decoded);
+    //! Learns again if that is due. Returns by what factor the newest pulses then fit better.
+    std::optional<float> learn();
+
+private:
+    struct example {
+        stretch seen;
+        pulse_fitter::result fit;
+        bool decoded;
+        bool fresh = true;
+    };
+
+    int lag_reach(const burst& found) const;
+    void refit(example& each, bool free_frequency);
+    void judge_carrier();
+    void solve();
+    void publish();
+    void follow_tails();
+    float misfit_of_the_fresh() const;
+    template <class Measure>
+    float median_of(Measure measure) const;
+
+    pulse_shape d_values;
+    std::shared_ptr<const pulse_template> d_shape;
+    std::shared_ptr<const pulse_model> d_model;
+    std::deque<example> d_examples;
+    int d_duration, d_grown[2] = {0, 0};
+    bool d_wanders = false;
+    float d_roughness = 1;          //!< The share of a usual pulse that does not repeat.
+    float d_known = 0, d_fresh = 0; //!< Evidence behind the model, and since.
+    float d_patience = 1;           //!< Grows while learning again gains nothing.
+    float d_surprise = 1;           //!< Recent misfits, over what the model expected.
+    int d_shown = 0;                //!< Pulses since it last learnt.
+    pulse_fitter d_fitter;
 };
 
 } // namespace gr::radcom

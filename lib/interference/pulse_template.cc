@@ -15,22 +15,22 @@ pulse_template::pulse_template(const pulse_shape& shape, double offset, double o
     d_length = padded(pulse_renderer::length(shape));
     d_table.resize(size_t(phases + 3) * d_length);
     pulse_renderer renderer;
-    std::vector<float> profile(d_length);
+    d_profile.resize(d_length);
     d_start_phase = gr_complex(phasor(-offset * pulse_renderer::duration(shape) / 2));
     for (int row = 0; row < phases + 3; ++row) {
         gr_complex* samples = &d_table[size_t(row) * d_length];
         renderer.render(shape, double(row - 1) / phases, offset, samples);
         for (int n = 0; n < d_length; ++n) {
             samples[n] *= d_start_phase;
-            profile[n] += power(samples[n]) / (phases + 3);
+            d_profile[n] += power(samples[n]) / (phases + 3);
         }
     }
 
     d_before.assign(d_length + 1, 0);
     d_after.assign(d_length + 1, 0);
     for (int n = 0; n < d_length; ++n) {
-        d_before[n + 1] = d_before[n] + profile[n];
-        d_after[d_length - 1 - n] = d_after[d_length - n] + profile[d_length - 1 - n];
+        d_before[n + 1] = d_before[n] + d_profile[n];
+        d_after[d_length - 1 - n] = d_after[d_length - n] + d_profile[d_length - 1 - n];
     }
     require(energy() > 0, "the pulse has no energy in the receiver's band");
     d_core = reach(0.05f * energy());

@@ -13,6 +13,7 @@ struct pulse_estimate {
     int64_t sample = 0; //!< It starts at sample + delay.
     double delay = 0;
     gr_complex gain = 0;
+    double frequency = 0; //!< Of its carrier beyond the template's, in cycles a sample.
 
     //! Moves the pulse, and keeps `delay` in [0, 1).
     void shift(double samples)
@@ -55,6 +56,9 @@ public:
     float energy() const { return d_before.back(); }
     //! Where nine tenths of the energy lie.
     span core() const { return d_core; }
+    double centre() const { return 0.5 * (d_core.begin + d_core.end - 2); }
+    //! A sample's power, averaged over the delays.
+    float profile(int index) const { return d_profile[index]; }
     //! The samples outside which, on each side, lies no more energy than `negligible`.
     span reach(float negligible) const;
 
@@ -68,8 +72,9 @@ private:
     double d_offset, d_onset;
     gr_complex d_start_phase;
     std::vector<gr_complex> d_table; //!< Row r is for the delay (r - 1) / phases.
-    std::vector<float> d_before;     //!< Energy before each sample, averaged over the delays.
-    std::vector<float> d_after;      //!< Energy from each sample on.
+    std::vector<float> d_profile;
+    std::vector<float> d_before; //!< Energy before each sample, averaged over the delays.
+    std::vector<float> d_after;  //!< Energy from each sample on.
     span d_core{};
 };
 

@@ -10,9 +10,8 @@ namespace gr::radcom
 namespace
 {
 
-//! With this many times the signal's power left in its core, a burst needs another shape, or
-//! erasing.
-constexpr float ill_fitting = 1.8f, standing_out = 4;
+//! With this many times the signal's power left in its core, a burst needs erasing.
+constexpr float standing_out = 4;
 //! Each erased sample must raise a symbol's log-likelihood by this much. Noise gives 1 or 2.
 constexpr float price_of_a_sample = 2.5f;
 //! Errors of this power over the payload's spacing² cause no wrong decision, as erasing might.
@@ -33,23 +32,19 @@ void burst_eraser::reset()
     d_calm_frames += wary();
 }
 
-void burst_eraser::admit(const burst_list& found)
+void burst_eraser::admit(const std::deque<burst>& found)
 {
     const sample_range frame{d_grid.window(0).begin, d_grid.window(d_grid.symbols() - 1).end};
     const int64_t from = std::exchange(d_admitted_until, frame.end);
     d_doubts.resize(d_grid.symbols());
-    for (const matched_burst& each : found) {
+    for (const burst& each : found) {
         // The tails beyond these samples swing at half the sample rate, where no subcarrier is.
         const sample_range lost =
             each.core.widened(each.extent.size() > each.core.size() + 2 ? 2 : 1);
         if (lost.begin < from || !lost.overlaps(frame))
             continue;
-        if (each.learnt && stands_out(each, ill_fitting)) {
-            d_remover.drop(lost);
-            d_remover.admit(*each.learnt);
-        }
-        const float level = power(d_grid.scaled(each.dc + std::sqrt(each.power)));
-        const bool erased = stands_out(each, standing_out);
+        const float level = each.power / (d_grid.timing().amplitude * d_grid.timing().amplitude);
+        const bool erased = stands_out(each);
         d_entries.push_back({lost, each.extent.widened(1), 2 + 0.05f * level, erased});
         if (erased)
             d_remover.drop(lost);
@@ -67,18 +62,11 @@ void burst_eraser::admit(const burst_list& found)
     }
 }
 
-bool burst_eraser::stands_out(const burst& found, float ratio) const
+bool burst_eraser::stands_out(const burst& found) const
 {
     const sample_range core = found.core & d_grid.held();
     const gr_complex* left = d_grid.at(core.begin);
-    return inner(left, left, core.size()).real() > ratio * core.size() + 8;
-}
-
-bool burst_eraser::burst_in(int symbol) const
-{
-    return std::any_of(d_entries.begin(), d_entries.end(), [&](const entry& each) {
-        return each.widest.overlaps(d_grid.window(symbol));
-    });
+    return inner(left, left, core.size()).real() > standing_out * core.size() + 8;
 }
 
 bool burst_eraser::fill(int symbol)

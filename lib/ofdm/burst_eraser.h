@@ -8,11 +8,6 @@
 namespace gr::radcom
 {
 
-struct matched_burst : burst {
-    std::optional<shaped_pulse> learnt; //!< The pulse that it is, if the learner knew it.
-};
-using burst_list = std::deque<matched_burst>;
-
 //! Keeps the list of a frame's bursts, and erases those that no pulse of the known shape explains.
 class burst_eraser
 {
@@ -22,7 +17,7 @@ public:
     void reset();
     //! Takes over the bursts that begin before the end of the grid's last symbol. The remover must
     //! have taken its pulses, since those that still stand out are erased at once.
-    void admit(const burst_list& found);
+    void admit(const std::deque<burst>& found);
     //! Works out a symbol's erased samples. Returns whether it has any.
     bool fill(int symbol);
     //! Erases the bursts in a symbol if it then fits far better. Returns whether it did.
@@ -30,7 +25,6 @@ public:
     //! Whether that has worked in the last few frames. The noise level may then be too high.
     bool wary() const { return d_calm_frames < 8; }
 
-    bool burst_in(int symbol) const;
     bool erased_in(int symbol) const { return d_doubts[symbol] > 0; }
     //! By what factor erasures add to a symbol's noise.
     float doubt(int symbol) const { return std::max(d_doubts[symbol], 1.f); }
@@ -45,7 +39,7 @@ private:
 
     enum class choice { erased, all, widest };
 
-    bool stands_out(const burst& found, float ratio) const;
+    bool stands_out(const burst& found) const;
     float solve(int symbol, choice which);
     void apply(int symbol);
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/channel_smoother.h"
 
+#include <Eigen/Cholesky>
+
 namespace gr::radcom
 {
 namespace
@@ -8,56 +10,49 @@ namespace
 
 //! Low enough that the filter's bias stays below the noise of a 256-QAM link.
 constexpr double design_noise = 3e-4;
-
-//! Solves a x = b in place by elimination. `a` is positive definite, so it needs no pivoting.
-void solve(std::vector<double>& a, std::vector<double>& b)
-{
-    const int size = int(b.size());
-    for (int pivot = 0; pivot < size; ++pivot)
-        for (int row = 0; row < size; ++row) {
-            if (row == pivot)
-                continue;
-            const double factor = a[row * size + pivot] / a[pivot * size + pivot];
-            for (int column = pivot; column < size; ++column)
-                a[row * size + column] -= factor * a[pivot * size + column];
-            b[row] -= factor * b[pivot];
-        }
-    for (int row = 0; row < size; ++row)
-        b[row] /= a[row * size + row];
-}
+//! A comb tells apart delays within N / spacing. Using more of that amplifies noise at the edges.
+constexpr double usable_share = 0.7;
 
 } // namespace
 
-channel_smoother::channel_smoother(const frame_format& format)
+channel_smoother::channel_smoother(const numerology& sizes,
+                                   const std::vector<float>& given,
+                                   int spacing)
 {
-    std::vector<double> correlation(format.slots(), 1);
-    for (int apart = 1; apart < format.slots(); ++apart) {
-        const double angle = two_pi / 2 * apart * (format.prefix() + 2) / format.subcarriers();
-        correlation[apart] = std::sin(angle) / angle;
-    }
+    const double span =
+        std::min((sizes.prefix() + 2.0) / sizes.subcarriers(), usable_share / spacing);
+    const auto correlation = [span](int apart) {
+        const double angle = two_pi / 2 * apart * span;
+        return apart ? std::sin(angle) / angle : 1;
+    };
 
-    const std::vector<float>& live = format.live();
-    const int width = d_matrix.width = std::min(taps + simd_group, format.slots());
-    d_matrix.taps.resize(format.slots() * width);
-    for (int slot = 0; slot < format.slots(); ++slot) {
-        const int last_start = std::max(format.occupied() + 1 - taps, 0);
-        const int first = std::clamp(slot - taps / 2, 0, last_start);
-        std::vector<double> a(taps * taps), b(taps);
-        for (int row = 0; row < taps; ++row) {
-            for (int column = 0; column < taps; ++column)
-                a[row * taps + column] =
-                    live[first + row] * live[first + column] * correlation[std::abs(row - column)];
-            a[row * taps + row] += design_noise;
-            b[row] = live[slot] * live[first + row] * correlation[std::abs(first + row - slot)];
-        }
-        solve(a, b);
+    const int taps = std::min(spacing > 1 ? 48 : 24, sizes.occupied() + 1);
+    const int width = d_matrix.width = std::min(taps + simd_group, sizes.slots());
+    d_matrix.taps.resize(sizes.slots() * width);
+    for (int slot = 0; slot < sizes.slots(); ++slot) {
+        const int first = std::clamp(slot - taps / 2, 0, sizes.occupied() + 1 - taps);
         if (slot % simd_group == 0)
-            d_matrix.first.push_back(std::min(first, format.slots() - width));
-        const int row = slot / simd_group * width + first - d_matrix.first.back();
-        for (int tap = 0; tap < taps; ++tap) {
-            d_matrix.taps[(row + tap) * simd_group + slot % simd_group] = float(b[tap]);
-            d_noise_share += float(b[tap] * b[tap]) / format.occupied();
+            d_matrix.first.push_back(std::min(first, sizes.slots() - width));
+        std::vector<int> read;
+        for (int other = first; other < first + taps; ++other)
+            if (given[other] > 0)
+                read.push_back(other);
+
+        const int count = int(read.size());
+        Eigen::MatrixXd between(count, count);
+        Eigen::VectorXd wanted(count);
+        for (int row = 0; row < count; ++row) {
+            for (int column = 0; column <= row; ++column)
+                between(row, column) = correlation(read[row] - read[column]);
+            between(row, row) += design_noise;
+            wanted[row] = sizes.live()[slot] * correlation(read[row] - slot);
         }
+        const Eigen::VectorXd weights = between.llt().solve(wanted);
+        for (int n = 0; n < count; ++n) {
+            const int row = slot / simd_group * width + read[n] - d_matrix.first.back();
+            d_matrix.taps[row * simd_group + slot % simd_group] = float(weights[n]);
+        }
+        d_noise_share += float(weights.squaredNorm()) / sizes.occupied();
     }
 }
 

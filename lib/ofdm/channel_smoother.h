@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/frame_format.h"
+#include "ofdm/numerology.h"
 #include "ofdm/tracker_kernels.h"
 
 namespace gr::radcom
@@ -11,7 +11,8 @@ namespace gr::radcom
 class channel_smoother
 {
 public:
-    explicit channel_smoother(const frame_format& format);
+    //! It reads the slots in which `given` is 1, about one in `spacing`, and writes all live ones.
+    channel_smoother(const numerology& sizes, const std::vector<float>& given, int spacing);
 
     void apply(const split_vector& rough, split_vector& smooth) const
     {
@@ -21,8 +22,6 @@ public:
     float noise_share() const { return d_noise_share; }
 
 private:
-    static constexpr int taps = 24;
-
     tracking::band d_matrix;
     float d_noise_share = 0;
 };

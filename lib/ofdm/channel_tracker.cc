@@ -47,7 +47,7 @@ channel_tracker::line::line(const tracking::moments& sums)
 }
 
 channel_tracker::channel_tracker(const frame_format& format)
-    : d_format(format), d_smoother(format),
+    : d_format(format), d_smoother(format, format.live(), 1),
       d_training{equalised_symbol(format.slots()), equalised_symbol(format.slots())}
 {
     for (int slot = 0; slot < format.slots(); ++slot)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ofdm/channel_smoother.h"
+#include "ofdm/frame_format.h"
 
 namespace gr::radcom
 {

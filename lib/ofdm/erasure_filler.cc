@@ -66,7 +66,7 @@ float erasure_filler::solve(int symbol, const std::vector<int64_t>& lost, float 
         }
     const gr_complex one = 1;
     for (int n = 0; n < d_count; ++n) {
-        d_grid.transform(symbol, &one, {lost[n], lost[n] + 1}, d_column);
+        d_grid.transform().forward(symbol, &one, {lost[n], lost[n] + 1}, d_column);
         for (int slot = 0, row = 0; slot < format.slots(); ++slot)
             if (format.live()[slot] > 0)
                 d_effects[row++ * d_count + n] = d_column[slot] * seen.inverse[slot];

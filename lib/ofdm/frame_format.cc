@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/frame_format.h"
 
+#include "dsp/vector_math.h"
+
 namespace gr::radcom
 {
 namespace
@@ -9,7 +11,7 @@ namespace
 constexpr int header_bits = frame_header::bits;
 
 // Seeds of the pseudo-random sequences. Those below 4096 whiten payloads.
-constexpr uint64_t training_seed = 4096, pilot_seed = 4097, polarity_seed = 4098;
+constexpr uint64_t pilot_seed = 4097, polarity_seed = 4098;
 constexpr uint64_t header_seed = 4099;
 
 bool random_bit(uint64_t seed, int index) { return random_word(seed, index) >> 63; }
@@ -21,38 +23,20 @@ int header_bit_at(int n) { return (n + n / header_bits * (header_bits / 2)) % he
 } // namespace
 
 frame_format::frame_format(const ofdm_config& config)
-    : d_subcarriers(config.subcarriers), d_prefix(config.prefix), d_occupied(config.occupied),
-      d_points(config.points), d_header_points({-1.f, 1.f})
+    : numerology(config), d_points(config.points), d_header_points({-1.f, 1.f})
 {
-    require(d_subcarriers >= 32 && d_subcarriers <= 2048, "subcarriers must be 32 to 2048");
-    require(d_prefix >= 4 && d_prefix <= d_subcarriers / 2,
-            "prefix must be from 4 to half of subcarriers");
-    require(d_occupied % 2 == 0 && d_occupied >= d_subcarriers / 2 && d_occupied < d_subcarriers,
-            "occupied must be even, at least half of subcarriers, and less than all");
-    require(config.pilots >= 0 && config.pilots <= d_occupied / 2,
+    require(config.pilots >= 0 && config.pilots <= occupied() / 2,
             "pilots must be from 0 to half of occupied");
     require(d_points.bits() >= 1 && d_points.bits() <= 8 && d_points.min_distance() > 0,
             "a link needs 2, 4, 8, ... or 256 distinct points");
 
-    const auto slot_of = [this](int nth) { return nth + (nth >= d_occupied / 2); };
     d_nothing.assign(slots(), 0);
-    d_live = d_nothing;
-    for (split_vector* values :
-         {d_training, d_training + 1, &d_training_step, d_pilots, d_pilots + 1})
-        values->resize(slots());
-    for (int nth = 0; nth < d_occupied; ++nth) {
-        const int slot = slot_of(nth);
-        d_live[slot] = 1;
-        // The second training symbol carries on from the first, so the two have period N.
-        const double turns = (double(random_word(training_seed, nth) >> 62) + 0.5) / 4;
-        const double advance = double(frequency(slot)) * d_prefix / d_subcarriers;
-        d_training[0].set(slot, gr_complex(phasor(turns)));
-        d_training[1].set(slot, gr_complex(phasor(turns + advance)));
-        d_training_step.set(slot, gr_complex(phasor(advance)));
-    }
-    d_data_mask = d_live;
+    d_training[0] = training(uncoded, false), d_training[1] = training(uncoded, true);
+    d_training_step = d_pilots[0] = d_pilots[1] = split_vector(slots());
+    conjugate_times(d_training[0], d_training[1], d_training_step);
+    d_data_mask = live();
     for (int pilot = 0; pilot < config.pilots; ++pilot) {
-        const int slot = slot_of((2 * pilot + 1) * d_occupied / (2 * config.pilots));
+        const int slot = slot_of((2 * pilot + 1) * occupied() / (2 * config.pilots));
         d_data_mask[slot] = 0;
         d_pilots[0].re[slot] = random_bit(pilot_seed, pilot) ? -1 : 1;
         d_pilots[1].re[slot] = -d_pilots[0].re[slot];

@@ -3,39 +3,22 @@
 
 #include "coding/frame_bits.h"
 #include "coding/alphabet.h"
-
-#include <gnuradio/radcom/ofdm_types.h>
+#include "ofdm/numerology.h"
 
 #include <optional>
 
 namespace gr::radcom
 {
 
-/*!
- * What an OFDM frame holds, and where. docs/formats.md specifies it.
- *
- * A symbol's subcarriers are stored in order of frequency, in `slots()` slots. The slot for DC and
- * the slots that pad the end to a whole vector are not live.
- */
-class frame_format
+//! What a version 1 frame holds, and where. docs/formats.md specifies it.
+class frame_format : public numerology
 {
 public:
     static constexpr int version = 1;
     static constexpr int training_symbols = 2;
-    static constexpr int max_bytes = frame_header::max_bytes;
-    static constexpr int counter_period = frame_header::counter_period;
 
     explicit frame_format(const ofdm_config& config);
 
-    int subcarriers() const { return d_subcarriers; }
-    int prefix() const { return d_prefix; }
-    int symbol_length() const { return d_subcarriers + d_prefix; }
-    int occupied() const { return d_occupied; }
-    int slots() const { return padded(d_occupied + 1); }
-    //! A slot's frequency, in subcarriers from the centre.
-    int frequency(int slot) const { return slot - d_occupied / 2; }
-    int bin(int slot) const { return (frequency(slot) + d_subcarriers) % d_subcarriers; }
-    const std::vector<float>& live() const { return d_live; }
     const std::vector<int>& data_slots() const { return d_data_slots; }
 
     int first_payload_symbol() const { return training_symbols + d_header_symbols; }
@@ -62,9 +45,9 @@ public:
     std::vector<uint8_t> decode_payload(const int32_t* indices, frame_header header) const;
 
 private:
-    int d_subcarriers, d_prefix, d_occupied, d_header_symbols = 0;
+    int d_header_symbols = 0;
     alphabet d_points, d_header_points;
-    std::vector<float> d_live, d_data_mask, d_nothing;
+    std::vector<float> d_data_mask, d_nothing;
     std::vector<int> d_data_slots;
     split_vector d_training[training_symbols], d_training_step, d_pilots[2];
 };

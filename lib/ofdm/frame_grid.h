@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/sample_range.h"
+#include "dsp/sample_history.h"
 #include "ofdm/channel_tracker.h"
-#include "ofdm/preamble_detector.h"
+#include "ofdm/symbol_transform.h"
 
 namespace gr::radcom
 {
@@ -30,21 +30,17 @@ public:
     const gr_complex* at(int64_t position) const { return &d_samples[position - d_origin]; }
     //! A raw sample on this grid's scale.
     gr_complex scaled(gr_complex raw) const { return (raw - d_dc) * d_scale; }
-    sample_range window(int symbol) const
-    {
-        const int64_t begin = d_timing.window + int64_t(symbol) * d_format.symbol_length();
-        return {begin, begin + d_format.subcarriers()};
-    }
+    sample_range window(int symbol) const { return d_transform.window(symbol); }
     //! The symbols whose windows overlap `samples`.
-    sample_range symbols_in(sample_range samples) const;
+    sample_range symbols_in(sample_range samples) const
+    {
+        return d_transform.symbols_in(samples, d_symbols);
+    }
 
     //! Takes gain * samples away from the positions `where`.
     void subtract(const gr_complex* samples, sample_range where, gr_complex gain);
 
-    //! What `samples`, which lie at `where`, put into a symbol's slots.
-    void transform(int symbol, const gr_complex* samples, sample_range where, split_vector& out);
-    //! The adjoint of transform(): one window of samples.
-    void transform_back(const split_vector& slots, gr_complex* out);
+    symbol_transform& transform() { return d_transform; }
 
     const split_vector& received(int symbol);
     //! The result holds until the next call.
@@ -62,12 +58,11 @@ private:
     float d_scale = 1;
     int d_margin = 0, d_symbols = 0;
     int64_t d_origin = 0;
-    std::vector<gr_complex> d_samples, d_mixer;
+    std::vector<gr_complex> d_samples;
     std::vector<split_vector> d_received;
     std::vector<char> d_stale;
     equalised_symbol d_equalised;
-    fft::fft_complex_fwd d_forward;
-    fft::fft_complex_rev d_reverse;
+    symbol_transform d_transform;
 };
 
 } // namespace gr::radcom

@@ -5,108 +5,137 @@
 
 #include <gnuradio/fft/window.h>
 
+#include <utility>
+
 namespace gr::radcom
 {
 namespace
 {
 
-//! Training reaches 0.9 at 13 dB SNR, and 0.55 at 3 dB. Noise stays near 0.1, and data near 0.2.
-constexpr float period_threshold = 0.47f;
-constexpr float content_threshold = 0.4f;
-
-void keep_last(split_vector& values, int count)
-{
-    values.re.erase(values.re.begin(), values.re.end() - count);
-    values.im.erase(values.im.begin(), values.im.end() - count);
-}
+// A window's score is its correlation² over the sum of its products' powers. Clean training scores
+// one a product, and noise 1 in all. Data score about a fifth of that sum, for their prefixes.
+constexpr float least_score = 15, period_threshold = 0.3f;
+//! Training reaches 0.8 at 3 dB SNR. Anything else stays near 0.35, for its best offset and kind.
+constexpr float content_threshold = 0.47f;
+//! Carrier offsets are searched until the signal leaves the band, and at least this far.
+constexpr double least_offset = 0.05;
 
 } // namespace
 
-preamble_detector::preamble_detector(const frame_format& format)
-    : d_format(format), d_span(format.subcarriers() + 2 * format.prefix()),
-      d_phases(format.subcarriers()), d_products(d_span), d_forward(format.subcarriers()),
-      d_reverse(format.subcarriers()), d_taper(fft::window::hann(format.occupied() + 3))
+preamble_detector::preamble_detector(const numerology& sizes)
+    : d_sizes(sizes), d_span((sizes.subcarriers() + 2 * sizes.prefix()) / cell),
+      d_forward(sizes.subcarriers()), d_reverse(sizes.subcarriers()),
+      d_taper(fft::window::hann(sizes.occupied() + 3))
 {
-    const split_vector& training = format.known(0);
-    for (int slot = 0; slot < format.occupied(); ++slot)
-        d_expected_steps.push_back(training[slot + 1] * std::conj(training[slot]));
+    for (int kind = 0; kind < numerology::training_kinds; ++kind) {
+        const split_vector& values =
+            d_trainings.emplace_back(sizes.training(numerology::training_kind(kind), false));
+        auto& steps = d_expected_steps.emplace_back();
+        for (int slot = 0; slot < sizes.occupied(); ++slot)
+            steps.push_back(values[slot + 1] * std::conj(values[slot]));
+    }
 }
 
-void preamble_detector::scan(const sample_history& samples,
-                             int64_t end,
-                             gr_complex dc,
-                             std::deque<candidate>& out)
+void preamble_detector::skip_to(int64_t position)
 {
-    const int count = int(end - d_position), lag = d_format.subcarriers();
-    if (count <= 0)
-        return;
-    d_phases.resize(lag + count);
-    d_products.resize(d_span + count);
-    const auto* in = reinterpret_cast<const float*>(samples.at(d_position));
-    float *re = d_phases.re.data() + lag, *im = d_phases.im.data() + lag;
-    float *product_re = d_products.re.data() + d_span, *product_im = d_products.im.data() + d_span;
+    d_position = std::max(d_position, position + d_sizes.symbol_length());
+    d_peak.reset();
+}
+
+std::optional<preamble_detector::sighting>
+preamble_detector::search(const sample_history& samples, gr_complex dc, int64_t until)
+{
+    until -= d_sizes.symbol_length();
+    while (d_position + cell <= until) {
+        const int cells = int(std::min<int64_t>((until - d_position) / cell, 6 * d_span));
+        if (const std::optional<peak> found = scan(samples, dc, cells))
+            if (const std::optional<sighting> seen = confirm(samples, dc, *found))
+                return seen;
+    }
+    return std::nullopt;
+}
+
+// Moves on by so many cells, or to where a peak is over.
+std::optional<preamble_detector::peak>
+preamble_detector::scan(const sample_history& samples, gr_complex dc, int cells)
+{
+    const int count = cell * (d_span + cells), lag = d_sizes.subcarriers();
+    d_products.resize(count), d_weights.resize(count);
+    const auto* in = reinterpret_cast<const float*>(samples.at(d_position - cell * d_span));
+    float *re = d_products.re.data(), *im = d_products.im.data(), *weights = d_weights.data();
 #pragma omp simd
     for (int n = 0; n < count; ++n) {
-        const float x = in[2 * n] - dc.real(), y = in[2 * n + 1] - dc.imag();
-        const float scale = 1 / std::sqrt(x * x + y * y + 1e-30f);
-        re[n] = x * scale, im[n] = y * scale;
+        const float a = in[2 * n] - dc.real(), b = in[2 * n + 1] - dc.imag();
+        const float c = in[2 * (n - lag)] - dc.real(), d = in[2 * (n - lag) + 1] - dc.imag();
+        const float scale = 2 / (a * a + b * b + c * c + d * d + 1e-30f);
+        re[n] = scale * (a * c + b * d), im[n] = scale * (b * c - a * d);
+        weights[n] = re[n] * re[n] + im[n] * im[n];
     }
-#pragma omp simd
-    for (int n = 0; n < count; ++n) {
-        product_re[n] = re[n] * re[n - lag] + im[n] * im[n - lag];
-        product_im[n] = im[n] * re[n - lag] - re[n] * im[n - lag];
-    }
+    for (float* values : {re, im, weights})
+        for (int n = 0; n < d_span + cells; ++n) {
+            const float* four = values + cell * n;
+            values[n] = (four[0] + four[1]) + (four[2] + four[3]);
+        }
 
     gr_complex total = 0;
+    float weight = 1e-3f;
     for (int n = 0; n < d_span; ++n)
-        total += d_products[n];
-    const float threshold = period_threshold * period_threshold * d_span * d_span;
-    constexpr int stride = 8;
-    const float far_below = period_threshold * d_span - 2 * stride;
-    const int training = frame_format::training_symbols * d_format.symbol_length();
-    for (int n = 0; n < count; ++n) {
-        // The sum moves by at most 2 a sample, so from far below the threshold it can take strides.
-        while (!d_peak && power(total) < far_below * far_below && n + stride < count) {
-            float step_re = 0, step_im = 0;
-#pragma omp simd reduction(+ : step_re, step_im)
-            for (int k = 0; k < stride; ++k) {
-                step_re += product_re[n + k] - product_re[n + k - d_span];
-                step_im += product_im[n + k] - product_im[n + k - d_span];
-            }
-            total += gr_complex(step_re, step_im), n += stride;
-        }
-        total += d_products[d_span + n] - d_products[n];
-        const int64_t start = d_position + n + 1 - training;
-        if (power(total) > (d_peak ? power(d_peak->correlation) : threshold)) {
-            d_peak = {start, total};
-        } else if (d_peak && start - d_peak->start >= d_span) {
-            out.push_back(*d_peak);
-            d_peak.reset();
-        }
+        total += d_products[n], weight += weights[n];
+    for (int n = 0; n < cells; ++n) {
+        total += d_products[n + d_span] - d_products[n];
+        weight += weights[n + d_span] - weights[n];
+        d_position += cell;
+        const float needed =
+            d_peak ? d_peak->score : std::max(least_score, period_threshold * weight);
+        if (weight > 1 && power(total) > needed * weight)
+            d_peak = {d_position, total, power(total) / weight};
+        else if (d_peak && d_position - d_peak->end >= cell * d_span)
+            return std::exchange(d_peak, std::nullopt);
     }
-    keep_last(d_phases, lag);
-    keep_last(d_products, d_span);
-    d_position = end;
+    return std::nullopt;
 }
 
-std::optional<frame_timing>
-preamble_detector::confirm(const sample_history& samples, gr_complex dc, const candidate& found)
+// Compares the phase steps between neighbouring subcarriers, which timing and channel barely turn.
+std::optional<preamble_detector::sighting>
+preamble_detector::confirm(const sample_history& samples, gr_complex dc, const peak& found)
 {
-    const int size = d_format.subcarriers(), prefix = d_format.prefix();
+    const int size = d_sizes.subcarriers(), prefix = d_sizes.prefix(), steps = d_sizes.occupied();
+    const int64_t body = found.end - 2 * size - prefix;
     const double fraction = std::arg(found.correlation) / two_pi;
-    const float amplitude = fold(samples.at(found.start + prefix), dc, fraction / size);
-    const std::optional<int> shift = amplitude > 1e-15f ? whole_offset() : std::nullopt;
-    if (!shift)
+    const float amplitude = fold(samples.at(body), dc, fraction / size);
+    if (!(amplitude > 1e-12f))
         return std::nullopt;
-    const int lead = prefix / 2;
-    return frame_timing{found.start + prefix + echo_centre(*shift) - lead, lead,
-                        (fraction + *shift) / size, amplitude};
+
+    const int reach = std::max(int(least_offset * size), (size - steps) / 2) + 1;
+    const gr_complex* bins = d_forward.get_outbuf();
+    d_steps.resize(steps + 2 * reach);
+    for (int n = 0, bin = (d_sizes.bin(0) - reach + size) % size; n < int(d_steps.size()); ++n) {
+        const int next = bin + 1 < size ? bin + 1 : 0;
+        d_steps[n] = bins[next] * std::conj(bins[std::exchange(bin, next)]);
+    }
+    int best = 0, kind = 0;
+    float strongest = 0, most = 0;
+    for (int each = 0; each < numerology::training_kinds; ++each)
+        for (int n = 0; n <= 2 * reach; ++n) {
+            const float match = power(inner(d_expected_steps[each].data(), &d_steps[n], steps));
+            if (match > strongest)
+                strongest = match, best = n, kind = each;
+        }
+    for (int n = 0; n < steps; ++n)
+        most += std::sqrt(power(d_steps[best + n]));
+    if (!(std::sqrt(strongest) > content_threshold * most))
+        return std::nullopt;
+
+    const int shift = best - reach, lead = prefix / 2;
+    const int64_t window = body + echo_centre(d_trainings[kind], shift) - lead;
+    return sighting{{window, lead, (fraction + shift) / size, amplitude},
+                    numerology::training_kind(kind)};
 }
 
 // Adds the two periods, with outliers cut down to size, and takes their spectrum.
 float preamble_detector::fold(const gr_complex* samples, gr_complex dc, double frequency)
 {
-    const int size = d_format.subcarriers();
+    const int size = d_sizes.subcarriers();
     d_periods.resize(2 * size);
     d_powers.resize(2 * size);
     for (int n = 0; n < 2 * size; ++n)
@@ -124,42 +153,15 @@ float preamble_detector::fold(const gr_complex* samples, gr_complex dc, double f
     return amplitude;
 }
 
-// Compares the phase steps between neighbouring subcarriers, which timing and channel barely turn.
-std::optional<int> preamble_detector::whole_offset()
-{
-    const int size = d_format.subcarriers(), steps = d_format.occupied();
-    const int reach = int(max_offset * size) + 1;
-    const gr_complex* bins = d_forward.get_outbuf();
-    d_steps.resize(steps + 2 * reach);
-    for (int n = 0; n < int(d_steps.size()); ++n) {
-        const int bin = (d_format.bin(0) - reach + n + size) % size;
-        d_steps[n] = bins[(bin + 1) % size] * std::conj(bins[bin]);
-    }
-
-    int best = 0;
-    float strongest = 0;
-    for (int n = 0; n <= 2 * reach; ++n) {
-        const float match = power(inner(d_expected_steps.data(), &d_steps[n], steps));
-        if (match > strongest)
-            strongest = match, best = n;
-    }
-    float most = 0;
-    for (int n = 0; n < steps; ++n)
-        most += std::sqrt(power(d_steps[best + n]));
-    if (!(std::sqrt(strongest) > content_threshold * most))
-        return std::nullopt;
-    return best - reach;
-}
-
 // The delay about which the channel's echoes fit best into the cyclic prefix.
-int preamble_detector::echo_centre(int shift)
+int preamble_detector::echo_centre(const split_vector& training, int shift)
 {
-    const int size = d_format.subcarriers(), prefix = d_format.prefix();
+    const int size = d_sizes.subcarriers(), prefix = d_sizes.prefix();
     std::fill_n(d_reverse.get_inbuf(), size, 0);
-    for (int slot = 0; slot <= d_format.occupied(); ++slot) {
-        const int bin = d_format.bin(slot);
+    for (int slot = 0; slot <= d_sizes.occupied(); ++slot) {
+        const int bin = d_sizes.bin(slot);
         d_reverse.get_inbuf()[bin] = d_forward.get_outbuf()[(bin + shift + size) % size] *
-                                     std::conj(d_format.known(0)[slot]) * d_taper[slot + 1];
+                                     std::conj(training[slot]) * d_taper[slot + 1];
     }
     d_reverse.execute();
     const auto echo = [&](int delay) {

@@ -2,65 +2,65 @@
 #pragma once
 
 #include "dsp/sample_history.h"
-#include "ofdm/frame_format.h"
+#include "ofdm/numerology.h"
 
 #include <gnuradio/fft/fft.h>
 
-#include <deque>
+#include <optional>
 
 namespace gr::radcom
 {
 
-//! Where a frame is, and how to look at it.
-struct frame_timing {
-    int64_t window;   //!< Position of the first symbol's DFT window.
-    int lead;         //!< The window opens this long before the middle of the channel's echoes.
-    double frequency; //!< Carrier offset, in cycles a sample.
-    float amplitude;  //!< RMS of the training symbols.
-};
-
 /*!
- * Finds the two training symbols by their period, and confirms them by their content.
+ * Finds pairs of training symbols by their period, and confirms them by their content.
  *
- * The search uses only the samples' phases. It is therefore blind to the input level, and a pulse
- * that was not cancelled costs it those few samples, however strong they are.
+ * Two samples a period apart count for as much as they are alike in size. The search is therefore
+ * blind to the input level, and a pulse costs it only the samples that it covers.
  */
 class preamble_detector
 {
 public:
-    //! Carrier offsets are searched this far, in cycles a sample.
-    static constexpr double max_offset = 0.05;
-
-    struct candidate {
-        int64_t start; //!< Roughly where the frame begins.
-        gr_complex correlation;
+    struct sighting {
+        frame_timing timing; //!< Of the pair.
+        numerology::training_kind kind;
     };
 
-    explicit preamble_detector(const frame_format& format);
+    explicit preamble_detector(const numerology& sizes);
 
-    //! Searches on, up to position `end`, and appends what it finds.
-    void
-    scan(const sample_history& samples, int64_t end, gr_complex dc, std::deque<candidate>& out);
-    //! No later candidate starts before this.
-    int64_t horizon() const { return d_position - 4 * d_format.symbol_length(); }
-
-    std::optional<frame_timing>
-    confirm(const sample_history& samples, gr_complex dc, const candidate& found);
+    //! Searches on for the next pair, reading no sample from `until` on.
+    std::optional<sighting> search(const sample_history& samples, gr_complex dc, int64_t until);
+    //! Goes on with pairs that start at about `position`.
+    void skip_to(int64_t position);
+    //! No later pair starts before this.
+    int64_t horizon() const { return d_position - 4 * d_sizes.symbol_length(); }
 
 private:
-    float fold(const gr_complex* samples, gr_complex dc, double frequency);
-    std::optional<int> whole_offset();
-    int echo_centre(int shift);
+    static constexpr int cell = 4; //!< The search moves in steps of so many samples.
 
-    const frame_format& d_format;
-    int d_span; //!< Products in the correlation window.
+    struct peak {
+        int64_t end; //!< Of the pair, roughly.
+        gr_complex correlation;
+        float score;
+    };
+
+    std::optional<peak> scan(const sample_history& samples, gr_complex dc, int cells);
+    std::optional<sighting>
+    confirm(const sample_history& samples, gr_complex dc, const peak& found);
+    float fold(const gr_complex* samples, gr_complex dc, double frequency);
+    int echo_centre(const split_vector& training, int shift);
+
+    const numerology& d_sizes;
+    int d_span; //!< Cells in the correlation window.
     int64_t d_position = 0;
-    split_vector d_phases, d_products; //!< Each starts with the tail of the last scan.
-    std::optional<candidate> d_peak;
+    std::optional<peak> d_peak;
+    split_vector d_products;
+    std::vector<float> d_weights;
 
     fft::fft_complex_fwd d_forward;
     fft::fft_complex_rev d_reverse;
-    std::vector<gr_complex> d_periods, d_steps, d_expected_steps;
+    std::vector<split_vector> d_trainings;
+    std::vector<std::vector<gr_complex>> d_expected_steps;
+    std::vector<gr_complex> d_periods, d_steps;
     std::vector<float> d_powers, d_taper;
 };
 

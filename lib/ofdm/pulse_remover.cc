@@ -22,45 +22,27 @@ void pulse_remover::reset(std::shared_ptr<const pulse_template> shape)
     d_shape = std::move(shape);
     d_entries.clear();
     d_spotter.reset(d_shape.get());
-    if (!d_shape)
-        return;
-    d_admitted_until = d_grid.window(0).begin - d_shape->length();
+    d_admitted_until = INT64_MIN;
 }
 
-void pulse_remover::admit(const pulse_canceller& stream)
+// The decoders know nothing of a carrier that wanders, so each pulse is fitted again without.
+void pulse_remover::admit(const interference_stage& stream)
 {
-    if (!d_shape)
-        return;
-    const sample_range fresh{d_admitted_until, d_grid.window(d_grid.symbols() - 1).end};
-    d_admitted_until = fresh.end;
-    for (pulse_estimate start : stream.pulses()) {
-        if (start.first() < fresh.begin || start.first() >= fresh.end)
+    const sample_range frame{d_grid.window(0).begin, d_grid.window(d_grid.symbols() - 1).end};
+    for (const fitted_pulse* each : stream.pulses(frame)) {
+        const sample_range read = each->reach().widened(pulse_fitter::max_shift);
+        if (!d_shape || each->reach().begin < d_admitted_until ||
+            each->estimate.gain == gr_complex(0) || (read & d_grid.held()).size() < read.size())
             continue;
-        if (stream.follows_carrier()) {
-            take(d_shape, start);
-        } else {
-            start.gain /= d_grid.timing().amplitude;
-            subtract(d_entries.emplace_back(entry{{d_shape, start}}), 1);
-        }
+        const auto& shape = each->model->shape;
+        const pulse_estimate start{each->estimate.sample, each->estimate.delay};
+        const pulse_estimate pulse =
+            d_fitter.fit(*shape, d_grid.at(start.first()), nullptr, start, false).pulse;
+        d_grid.subtract(d_fitter.fitted().data(), {pulse.first(), pulse.first() + shape->length()},
+                        pulse.gain);
+        d_entries.push_back({{shape, pulse}});
     }
-}
-
-void pulse_remover::admit(const shaped_pulse& found)
-{
-    const int64_t first = found.pulse.first();
-    const auto read =
-        sample_range{first, first + found.shape->length()}.widened(pulse_fitter::max_shift);
-    if (d_shape && (read & d_grid.held()).size() == read.size())
-        take(found.shape, found.pulse);
-}
-
-void pulse_remover::take(const std::shared_ptr<const pulse_template>& shape,
-                         const pulse_estimate& start)
-{
-    const pulse_estimate pulse = d_fitter.fit(*shape, d_grid.at(start.first()), start, false).pulse;
-    d_grid.subtract(d_fitter.fitted().data(), {pulse.first(), pulse.first() + shape->length()},
-                    pulse.gain);
-    d_entries.push_back({{shape, pulse}});
+    d_admitted_until = frame.end;
 }
 
 void pulse_remover::subtract(const entry& known, float sign)

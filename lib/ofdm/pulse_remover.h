@@ -3,7 +3,7 @@
 
 #include "ofdm/pulse_search.h"
 #include "ofdm/pulse_spotter.h"
-#include "radar/pulse_canceller.h"
+#include "interference/interference_stage.h"
 
 namespace gr::radcom
 {
@@ -14,16 +14,14 @@ class pulse_remover
 public:
     explicit pulse_remover(frame_grid& grid);
 
-    //! With a null shape, all the other calls do nothing.
+    //! `shape` is the one that is hunted. If it is null, all the other calls do nothing.
     void reset(std::shared_ptr<const pulse_template> shape);
     const std::shared_ptr<const pulse_template>& shape() const { return d_shape; }
 
-    //! Takes over the canceller's pulses that begin before the end of the grid's last symbol.
-    void admit(const pulse_canceller& stream);
+    //! Takes over the stream's pulses that begin before the end of the grid's last symbol.
+    void admit(const interference_stage& stream);
     //! Refines the pulses in a symbol with the data's help: those not yet refined there, or all.
     void refine(int symbol, bool again);
-    //! Takes over a pulse of another shape, if the grid's margin holds it.
-    void admit(const shaped_pulse& found);
     //! Puts back the pulses at a place, and forgets them.
     void drop(sample_range where);
     //! Whether a pulse lies in the symbol that is too strong for its delay to be in doubt.
@@ -47,7 +45,6 @@ private:
         sample_range reach() const { return reach(pulse); }
     };
 
-    void take(const std::shared_ptr<const pulse_template>& shape, const pulse_estimate& start);
     void subtract(const entry& known, float sign);
     sample_range around(int symbol) const;
     void search_again(entry& known, int symbol);

@@ -104,7 +104,7 @@ void pulse_search::linearise(const pulse_estimate& at)
          {std::pair{&d_rendered, &d_seen.pulse}, std::pair{&d_rendered_slope, &d_seen.slope}}) {
         int next = 0;
         for (int n = 0; n < d_symbols.size(); ++n, next += d_slots.size()) {
-            d_grid.transform(int(d_symbols.begin) + n, samples->data(), where, d_slots);
+            d_grid.transform().forward(int(d_symbols.begin) + n, samples->data(), where, d_slots);
             multiply_split(d_slots, d_inverses[n], *out, next);
         }
         for (const sample_range gap : d_loose)

@@ -39,7 +39,7 @@ void pulse_spotter::prepare()
     const pulse_template::span core = d_shape->core();
     const int64_t first =
         d_grid.window(0).begin + (format.subcarriers() - core.begin - core.end) / 2;
-    d_grid.transform(0, d_filters[0].data(), {first, first + d_shape->length()}, d_slots);
+    d_grid.transform().forward(0, d_filters[0].data(), {first, first + d_shape->length()}, d_slots);
     d_energy = 1e-12f;
     for (int slot = 0; slot < format.slots(); ++slot)
         d_energy += format.live()[slot] * power(d_slots[slot]);
@@ -94,7 +94,7 @@ void pulse_spotter::project_errors(int symbol)
     for (int slot = 0; slot < d_slots.size(); ++slot)
         d_slots.set(slot, (seen.values[slot] - seen.decided[slot]) * std::conj(seen.inverse[slot]) *
                               (seen.weight[slot] * (known ? 1 : d_emphasis[slot])));
-    d_grid.transform_back(d_slots, d_window.data());
+    d_grid.transform().back(d_slots, d_window.data());
 }
 
 void pulse_spotter::correlate()

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/bounded_port.h"
 #include "phy/sample_input.h"
-#include "ofdm/stream_receiver.h"
+#include "ofdm/receiver.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/radcom/ofdm_receiver.h>
@@ -35,17 +35,17 @@ public:
     }
 
 private:
-    int64_t position() const override { return d_receiver.position(); }
+    int64_t position() const override { return d_receiver.loop().position(); }
 
     void receive(const gr_complex* samples, int count, bool last) override
     {
         gr::thread::scoped_lock lock(d_setlock);
         std::vector<received_frame> frames;
-        d_receiver.keep_symbols(d_symbols.has_listener() || d_raw_symbols.has_listener());
-        d_receiver.keep_soft_bits(d_soft_bits.has_listener());
-        d_receiver.push(samples, count, frames);
+        d_receiver.set_extras(
+            {d_symbols.has_listener() || d_raw_symbols.has_listener(), d_soft_bits.has_listener()});
+        d_receiver.loop().push(samples, count, frames);
         if (last)
-            d_receiver.finish(frames);
+            d_receiver.loop().finish(frames);
         lock.unlock();
         for (const received_frame& frame : frames)
             publish(frame);
@@ -54,6 +54,9 @@ private:
     void publish(const received_frame& frame)
     {
         pmt::pmt_t fields = describe(frame.counter, frame.start, frame.frequency, frame.snr_db);
+        add(fields, "version", pmt::from_long(frame.version));
+        if (frame.crc_ok)
+            add(fields, "crc_ok", pmt::from_bool(*frame.crc_ok));
         add(fields, "pulse_starts",
             pmt::init_f64vector(frame.pulse_starts.size(), frame.pulse_starts));
         add(fields, "pulse_gains",
@@ -70,7 +73,7 @@ private:
         d_raw_symbols.publish(pmt::cons(fields, pmt::init_c32vector(count, frame.raw_symbols)));
     }
 
-    stream_receiver d_receiver;
+    ofdm_stream_receiver d_receiver;
     bounded_port d_packets{*this, "packets"}, d_symbols{*this, "symbols"};
     bounded_port d_raw_symbols{*this, "raw_symbols"}, d_soft_bits{*this, "soft_bits"};
 };

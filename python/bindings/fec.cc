@@ -70,7 +70,9 @@ void bind(py::module& module)
         .def(py::init<int>())
         .def("add", [](soft_buffer& buffer, const ndarray<float>& soft, int unit,
                        int version) { buffer.add(soft.data(), {int(soft.size()), unit, version}); })
-        .def("decode", &soft_buffer::decode, without_gil())
+        .def(
+            "decode", [](soft_buffer& buffer, int iterations) { return buffer.decode(iterations); },
+            without_gil())
         .def("payload", [](const soft_buffer& buffer) {
             const std::vector<uint8_t> bytes = buffer.payload();
             return py::bytes(reinterpret_cast<const char*>(bytes.data()), bytes.size());

@@ -3,7 +3,7 @@
 
 #include "ofdm/mixture_decoder.h"
 #include "ofdm/modulator.h"
-#include "ofdm/stream_receiver.h"
+#include "ofdm/receiver.h"
 
 #include <gnuradio/radcom/ofdm_decoder.h>
 #include <gnuradio/radcom/ofdm_receiver.h>
@@ -76,21 +76,21 @@ py::list receive(const ofdm_config& config,
     std::vector<received_frame> frames;
     {
         const py::gil_scoped_release released;
-        stream_receiver receiver(config);
+        ofdm_stream_receiver receiver(config);
         receiver.set_method(method);
         receiver.set_pulse(pulse, pulse_offset, learn);
-        receiver.keep_symbols(true);
-        receiver.push(samples.data(), samples.size(), frames);
-        receiver.finish(frames);
+        receiver.set_extras({true, false});
+        receiver.loop().push(samples.data(), samples.size(), frames);
+        receiver.loop().finish(frames);
     }
     py::list results;
     for (const received_frame& frame : frames) {
         const py::bytes payload(reinterpret_cast<const char*>(frame.payload.data()),
                                 frame.payload.size());
-        results.append(py::make_tuple(payload, frame.counter, frame.start,
-                                      frame.frequency * config.sample_rate, frame.snr_db,
-                                      to_array(frame.pulse_starts), to_array(frame.pulse_gains),
-                                      to_array(frame.symbols), to_array(frame.raw_symbols)));
+        results.append(py::make_tuple(
+            payload, frame.counter, frame.start, frame.frequency * config.sample_rate, frame.snr_db,
+            to_array(frame.pulse_starts), to_array(frame.pulse_gains), to_array(frame.symbols),
+            to_array(frame.raw_symbols), frame.version, frame.crc_ok));
     }
     return results;
 }
@@ -106,7 +106,11 @@ void bind(py::module& module)
         .value("blanking", ofdm_method::blanking);
     py::class_<interference_model>(module, "InterferenceModel").def(py::init(&make_model));
     py::class_<ofdm_config>(module, "Config")
-        .def(py::init<int, int, int, int, std::vector<gr_complex>, double>());
+        .def(py::init([](int subcarriers, int prefix, int occupied, int pilots,
+                         std::vector<gr_complex> points, double sample_rate, int code) {
+            return ofdm_config{subcarriers, prefix,      occupied,       pilots,
+                               points,      sample_rate, code_rate(code)};
+        }));
 
     module.def("decode", &decode);
     module.def("transmit", &transmit);

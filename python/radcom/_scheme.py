@@ -8,6 +8,9 @@ from typing import Any, Protocol
 from . import _checks
 from .radar import PulseTrain
 
+#: The code rates of a version 2 frame, in the order of their numbers in its header.
+RATES = ("1/3", "1/2", "2/3", "3/4", "5/6")
+
 
 def option(default: Any, help_text: str, unit: str = "") -> Any:
     """A field of a scheme's ``Config`` that the command line offers as an option."""

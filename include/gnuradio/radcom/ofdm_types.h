@@ -8,14 +8,18 @@
 namespace gr::radcom
 {
 
+//! A frame's code. With `none` it is version 1 of the frame, and otherwise version 2.
+enum class code_rate { none, one_third, one_half, two_thirds, three_quarters, five_sixths };
+
 //! What both ends of an OFDM link agree on.
 struct ofdm_config {
-    int subcarriers = 64;           //!< Size of the DFT.
-    int prefix = 16;                //!< Samples of cyclic prefix.
-    int occupied = 52;              //!< Subcarriers in use: an even number, either side of DC.
-    int pilots = 4;                 //!< How many of those are pilots.
-    std::vector<gr_complex> points; //!< Unit mean power. A point's index is its bit label.
-    double sample_rate = 1;         //!< Only converts measurements to SI units.
+    int subcarriers = 64;             //!< Size of the DFT.
+    int prefix = 16;                  //!< Samples of cyclic prefix.
+    int occupied = 52;                //!< Subcarriers in use: an even number, either side of DC.
+    int pilots = 4;                   //!< How many of those are pilots in version 1.
+    std::vector<gr_complex> points;   //!< Unit mean power. A point's index is its bit label.
+    double sample_rate = 1;           //!< Only converts measurements to SI units.
+    code_rate code = code_rate::none; //!< A receiver reads it from each frame.
 };
 
 //! The four rules of Nartasilpa et al., and two baselines that only the receiver offers.

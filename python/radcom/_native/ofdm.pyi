@@ -24,6 +24,7 @@ class Config:
         pilots: int,
         points: Sequence[complex],
         sample_rate: float,
+        code: int,
         /,
     ) -> None: ...
 

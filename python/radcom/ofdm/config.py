@@ -9,9 +9,10 @@ import numpy as np
 from .. import _checks, constellation
 from .._checks import ComplexArray
 from .._native import ofdm as _native
-from .._scheme import option
+from .._scheme import RATES, option
 
 MAX_PACKET_BYTES = 4096
+_CODES = ("none", *RATES)
 
 
 @dataclass(frozen=True)
@@ -24,18 +25,22 @@ class Config:
         modulation: One of `constellation.NAMES`, or 2, 4, ... or 256 points in label order, or
             a ``.json`` file of them.
         occupied: Subcarriers in use, either side of DC. 52 of every 64 by default.
-        pilots: How many of those are pilots. One in 13 by default.
+        pilots: How many of those are pilots in version 1. One in 13 by default.
         gap: Samples of silence after each frame.
         sample_rate: In samples a second.
+        fec: The rate of the turbo code, ``"1/3"``, ``"1/2"``, ``"2/3"``, ``"3/4"`` or ``"5/6"``,
+            which sends version 2 of the frame. ``"none"`` sends version 1. A receiver takes both,
+            and reads a version 2 frame's rate and named modulation from its header.
     """
 
     subcarriers: int = option(64, "Size of the DFT.")
     prefix: int | None = option(None, "Samples of cyclic prefix. A quarter of the DFT if not set.")
     modulation: str | Sequence[complex] = option("16qam", constellation.HELP)
     occupied: int | None = option(None, "Subcarriers in use. 52 of every 64 if not set.")
-    pilots: int | None = option(None, "Pilot subcarriers. One in 13 if not set.")
+    pilots: int | None = option(None, "Pilots of an uncoded frame. One in 13 if not set.")
     gap: int = option(64, "Samples of silence after each frame.")
     sample_rate: float = option(2e6, "Samples a second.", "Hz")
+    fec: str = "none"
 
     def __post_init__(self) -> None:
         size = _checks.integer("subcarriers", self.subcarriers, 32, 2048)
@@ -78,6 +83,7 @@ def _sizes(config: Config) -> tuple[int, int, int]:
 
 def to_native(config: Config) -> _native.Config:
     _checks.instance("config", config, Config)
+    code = _CODES.index(_checks.choice("fec", config.fec, _CODES))
     return _native.Config(
-        config.subcarriers, *_sizes(config), config.points.tolist(), config.sample_rate
+        config.subcarriers, *_sizes(config), config.points.tolist(), config.sample_rate, code
     )

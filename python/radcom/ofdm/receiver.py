@@ -35,12 +35,16 @@ class Frame(BaseFrame):
         pulse_gains: Their complex amplitudes. A learnt shape has a peak of 1, and any phase.
         symbols: The payload's equalised points, as the decoder saw them.
         raw_symbols: The same points with the radar left in.
+        version: Of the frame: 1 is uncoded, and 2 is coded.
+        crc_ok: Whether a version 2 payload is right. None in version 1, which has no checksum.
     """
 
     pulse_starts: NDArray[np.float64] = field(repr=False)
     pulse_gains: ComplexArray = field(repr=False)
     symbols: ComplexArray = field(repr=False)
     raw_symbols: ComplexArray = field(repr=False)
+    version: int = 1
+    crc_ok: bool | None = None
 
 
 def receive(

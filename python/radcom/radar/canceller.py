@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import ComplexArray
-from .._native import learning as _native
+from .._native import interference as _native
 from .._native import streams as _streams
 from .._streams import pieces
 

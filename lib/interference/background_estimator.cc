@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "interference/background_estimator.h"
+
+#include <array>
+
+namespace gr::radcom
+{
+namespace
+{
+
+//! The busy level is the one that this share of the segments stay under, held with a slow decay.
+constexpr float busy_quantile = 0.6f, busy_decay = 0.97f;
+//! The least of several segments is below their mean by about this much.
+constexpr float lasting_bias = 1.2f;
+//! Floats cannot tell a pulse's errors from a background further below it than this.
+constexpr float dynamic_range = 1e9f, least_power = 1e-24f;
+
+} // namespace
+
+// The mean power of the samples that are not far above the median.
+background_estimator::level background_estimator::measure(const gr_complex* samples, gr_complex dc)
+{
+    std::array<gr_complex, segment> centred;
+    std::array<float, segment> values;
+    std::array<float, 24> probes;
+    recentre(samples, dc, 1, segment, centred.data());
+    powers(centred.data(), segment, values.data());
+    for (uint32_t n = 0; n < probes.size(); ++n)
+        probes[n] = values[probe_place(n, segment)];
+    const float limit = 9 * median(probes.data(), int(probes.size()));
+    float sum = 0, kept = 0, all = 0;
+#pragma omp simd reduction(+ : sum, kept, all)
+    for (int n = 0; n < segment; ++n) {
+        const float keep = values[n] <= limit;
+        sum += keep * values[n], kept += keep, all += values[n];
+    }
+    return {sum / kept, all / segment};
+}
+
+// The highest level that some run of d_span segments keeps up, of the runs that touch this one.
+float background_estimator::lasting(int index) const
+{
+    const int last_start = int(d_levels.size()) - d_span;
+    float highest = 0;
+    for (int start = std::max(index - d_span, 0); start <= std::min(index + 1, last_start);
+         ++start) {
+        float least = INFINITY;
+        for (int n = start; n < start + d_span && least > highest; ++n)
+            least = std::min(least, d_levels[n].usual);
+        highest = std::max(highest, least);
+    }
+    return highest;
+}
+
+void background_estimator::estimate(const sample_history& raw,
+                                    gr_complex dc,
+                                    sample_range where,
+                                    float* out)
+{
+    for (; d_end < where.end; d_end += segment)
+        d_levels.push_back(measure(raw.at(d_end), dc));
+    const int count = int((d_end - where.begin) / segment);
+    while (int(d_levels.size()) > count + d_span)
+        d_levels.pop_front();
+
+    std::vector<float> sorted;
+    float floor = least_power;
+    for (const level& each : d_levels)
+        sorted.push_back(each.usual), floor = std::max(floor, each.peak / dynamic_range);
+    const auto quantile = sorted.begin() + int(busy_quantile * sorted.size());
+    std::nth_element(sorted.begin(), quantile, sorted.end());
+    d_busy = std::max(*quantile, busy_decay * d_busy);
+    floor = std::max(floor, d_busy);
+
+    for (int n = 0; n < where.size() / segment; ++n) {
+        const float own = lasting_bias * lasting(int(d_levels.size()) - count + n);
+        std::fill_n(out + n * segment, segment, own > lasting_bias * floor ? own : floor);
+    }
+}
+
+} // namespace gr::radcom

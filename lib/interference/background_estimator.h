@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/sample_history.h"
+
+#include <deque>
+
+namespace gr::radcom
+{
+
+/*!
+ * The power that a stream has without its pulses, with no idea of the link that it holds.
+ *
+ * It rises at once with any signal that lasts longer than a pulse can, so the edge of a packet is
+ * no pulse. It does not fall below the link's busy level, so a lone OFDM symbol is none either.
+ */
+class background_estimator
+{
+public:
+    static constexpr int segment = 256;
+
+    explicit background_estimator(int max_width) : d_span(max_width / segment + 2) {}
+
+    //! Writes the power for each sample of `where`, which is whole segments and only moves on.
+    void estimate(const sample_history& raw, gr_complex dc, sample_range where, float* out);
+
+private:
+    struct level {
+        float usual, peak;
+    };
+
+    static level measure(const gr_complex* samples, gr_complex dc);
+    float lasting(int index) const;
+
+    int d_span; //!< In segments. No pulse fills so many.
+    std::deque<level> d_levels;
+    int64_t d_end = 0;
+    float d_busy = 0;
+};
+
+} // namespace gr::radcom

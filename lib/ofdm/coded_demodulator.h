@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/soft_mapper.h"
+#include "ofdm/channel_estimator.h"
+#include "ofdm/frame_replica.h"
+#include "phy/coded_reader.h"
+
+#include <map>
+
+namespace gr::radcom
+{
+
+//! Between the samples of a version 2 OFDM frame and its soft bits.
+class coded_demodulator : public demodulator
+{
+public:
+    explicit coded_demodulator(const ofdm_config& config);
+
+    const coded_format& format() const { return d_format; }
+    //! Starts on a frame.
+    void start(const frame_timing& timing);
+    const frame_timing& timing() const { return d_timing; }
+
+    sample_range extent() const override;
+    float power() const override { return d_power; }
+    void expect(const coded_header& header) override;
+    void
+    demodulate(const cleaned_samples& samples, bool trusting, std::vector<float>& soft) override;
+    void remodulate(const std::vector<float>& soft,
+                    const interference_stage& stream,
+                    link_belief& belief) override;
+    void measure(const interference_stage& stream, bool symbols, received_frame& frame) override;
+
+private:
+    void lay_out(int points);
+    const soft_mapper& mapper_for(int modulation);
+    const std::vector<int>& wanted(const coded_symbol& symbol) const;
+    void transform(const cleaned_samples& samples);
+    void equalise();
+    void add_unexplained_noise();
+    float channel_power() const;
+
+    coded_format d_format;
+    alphabet d_own_points;
+    std::map<int, soft_mapper> d_mappers;
+    symbol_transform d_transform{d_format};
+    channel_estimator d_estimator{d_format};
+    frame_replica d_replica{d_format, d_transform};
+
+    frame_timing d_timing{};
+    float d_power = 1;
+    std::optional<coded_header> d_header;
+    const soft_mapper* d_mapper = nullptr;
+    std::vector<coded_symbol> d_symbols;
+    int d_count = 0;        //!< Of those that the frame has.
+    bool d_decided = false; //!< Whether they hold what the decoder says was sent.
+    split_vector d_slots;
+
+    // One entry a point of the header, or of the payload.
+    split_vector d_points, d_means;
+    std::vector<float> d_gains, d_errors, d_weights;
+};
+
+} // namespace gr::radcom

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/canceller.h"
+
+namespace gr::radcom
+{
+namespace
+{
+
+//! A false alarm here harms the link, so they must be rare.
+constexpr float least_score = 18, least_ratio = 3;
+//! Real cells have peaks that last, and a weaker pulse does little more harm than blanking it.
+constexpr float worth_blanking = 8;
+
+} // namespace
+
+canceller::canceller(int max_width) : d_front({max_width, least_score, least_ratio})
+{
+    set_learning(true);
+}
+
+void canceller::set_learning(bool learning)
+{
+    if (learning != d_learning)
+        d_front.interference().set_pulse({}, 0, d_learning = learning);
+}
+
+void canceller::push(const gr_complex* samples,
+                     int64_t count,
+                     bool last,
+                     std::vector<gr_complex>& out)
+{
+    while (d_front.push(samples, count))
+        give(INT64_MAX, out);
+    for (const int64_t end = d_front.position(); last && d_given < end; give(end, out))
+        d_front.pad();
+}
+
+void canceller::give(int64_t stream_end, std::vector<gr_complex>& out)
+{
+    interference_stage& stream = d_front.interference();
+    const sample_range block{d_given, std::clamp(stream.settled(), d_given, stream_end)};
+    out.insert(out.end(), stream.subtracted().at(block.begin), stream.subtracted().at(block.end));
+    gr_complex* given = out.data() + out.size() - block.size();
+
+    std::vector<sample_range> blanked;
+    for (const burst& found : stream.bursts()) {
+        if (!found.extent.overlaps(block.widened(pulse_learner::max_growth)))
+            continue;
+        const bool counts = block.contains(found.core.begin);
+        if (filter(found, block, given)) {
+            d_counts.cancelled += counts;
+        } else if (found.steady && found.power > worth_blanking * found.background) {
+            blanked.push_back(found.extent & block);
+            d_counts.blanked += counts;
+        }
+    }
+    for (const sample_range part : blanked)
+        if (part.size() > 0)
+            std::fill_n(given + (part.begin - block.begin), part.size(), stream.dc());
+    d_given = block.end;
+    d_front.forget_before(d_given - pulse_learner::max_growth);
+}
+
+// Returns whether a radar's model explains the burst, and leaves most of the link under it.
+bool canceller::filter(const burst& found, sample_range block, gr_complex* out)
+{
+    interference_stage& stream = d_front.interference();
+    sample_range reach = found.extent;
+    bool modelled = false;
+    for (const fitted_pulse* each : stream.pulses(found.core))
+        if (each->core().overlaps(found.core))
+            reach = reach | each->reach(), modelled = true;
+    if (!modelled)
+        return false;
+
+    stream.clean(reach, treatment::thorough, d_cleaned);
+    const sample_range part = reach & block;
+    if (part.size() > 0)
+        recentre(d_cleaned.unexpected.at(part.begin), -stream.dc(), 1, part.size(),
+                 out + (part.begin - block.begin));
+    float kept = 0;
+    for (int64_t n = found.extent.begin; n < found.extent.end; ++n)
+        kept += d_cleaned.kept[n - reach.begin];
+    return kept > 0.5f * found.extent.size();
+}
+
+} // namespace gr::radcom
