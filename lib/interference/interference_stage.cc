@@ -17,6 +17,8 @@ constexpr float least_evidence = pulse_learner::least_evidence;
 constexpr float unmissable = 30;
 //! A burst beside a pulse with so many times its power is that pulse's tail.
 constexpr float tail_ratio = 20;
+//! A burst with less energy than so many samples of the link is not worth a model.
+constexpr float harmful_samples = 0.6f;
 
 //! When a pulse came, by a measure that holds while its radar's shape grows.
 double time_of(const fitted_pulse& pulse)
@@ -65,7 +67,7 @@ sample_range interference_stage::step(gr_complex dc)
 
     const sample_range fresh{d_position, d_position + block};
     d_position = fresh.end;
-    explain(fresh, false);
+    explain(fresh, std::nullopt);
     learn();
     return fresh;
 }
@@ -162,7 +164,9 @@ float interference_stage::teach(const link_belief& belief)
     std::copy(belief.mean.begin(), belief.mean.end(), d_link.at(belief.where.begin));
     std::copy(belief.doubt.begin(), belief.doubt.end(), d_doubt.at(belief.where.begin));
     each_near(belief.where, [this](pulse& each) { fit(each); });
-    const int found = explain(belief.where, true);
+    const int count = belief.where.size();
+    const int found =
+        explain(belief.where, inner(belief.mean.data(), belief.mean.data(), count).real() / count);
     return std::max(learn(), found ? 2.f : 1.f);
 }
 
@@ -177,8 +181,10 @@ void interference_stage::clean(sample_range where, treatment how, cleaned_sample
 }
 
 // Returns how many pulses of trusted radars it added.
-int interference_stage::explain(sample_range where, bool decoded)
+int interference_stage::explain(sample_range where, std::optional<float> link_power)
 {
+    const bool decoded = link_power.has_value();
+    const float least_energy = harmful_samples * link_power.value_or(0);
     std::vector<burst> strangers;
     if (d_learns || !decoded) {
         look(sample_range{where.begin - 64, where.end + 5 * d_limits.max_width / 4 + 64} &
@@ -194,22 +200,43 @@ int interference_stage::explain(sample_range where, bool decoded)
             add(d_radars[0], start);
     }
 
-    const size_t before = pulses(where).size();
+    const int before = int(pulses(where).size());
     const auto drop = [&](auto done) {
         strangers.erase(std::remove_if(strangers.begin(), strangers.end(), done), strangers.end());
     };
-    drop([this](const burst& found) { return !d_learns || accounted_for(found) || assign(found); });
+    drop([&](const burst& found) {
+        return !d_learns || found.power * found.core.size() < least_energy ||
+               found.power < least_energy / 64 || accounted_for(found) || assign(found);
+    });
     for (const auto& source : d_radars)
         foresee(source, where);
-    for (const burst& found : strangers)
+    for (const burst& found : strangers) {
+        drop_misfits(found);
         if (!accounted_for(found) && !assign(found))
             found_radar(found);
+    }
 
     each_near(where, [&](const pulse& each) {
         if (decoded || each.core().begin >= where.begin - 64)
             show(each, decoded);
     });
-    return int(pulses(where).size() - before);
+    return std::max(int(pulses(where).size()) - before, 0);
+}
+
+// A pulse that was foreseen under a burst, and leaves more of it than it explains, is another's.
+void interference_stage::drop_misfits(const burst& found)
+{
+    look(found.core, d_near);
+    float left = 0;
+    for (int n = 0; n < found.core.size(); ++n)
+        left += power(d_near.samples[n]) * d_near.weights[n] - 2;
+    const auto misfit = [&](const pulse& each) {
+        if (!each.core().overlaps(found.core) || each.evidence > left)
+            return false;
+        subtract(each, -1);
+        return true;
+    };
+    d_pulses.erase(std::remove_if(d_pulses.begin(), d_pulses.end(), misfit), d_pulses.end());
 }
 
 bool interference_stage::accounted_for(const burst& found) const
@@ -367,7 +394,7 @@ void interference_stage::show(const pulse& each, bool decoded)
         source.strength = power(each.estimate.gain);
     }
     if (!source.learner || each.model != source.learner->model() || !holds(where) ||
-        !source.learner->wants(each.evidence))
+        !source.learner->wants(each.evidence, decoded))
         return;
 
     stretch seen;

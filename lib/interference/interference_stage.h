@@ -89,7 +89,8 @@ private:
     };
 
     bool holds(sample_range where) const;
-    int explain(sample_range where, bool decoded);
+    int explain(sample_range where, std::optional<float> link_power);
+    void drop_misfits(const burst& found);
     bool accounted_for(const burst& found) const;
     bool assign(const burst& found);
     void found_radar(const burst& founder);

@@ -11,11 +11,12 @@ namespace
 
 constexpr int spread = pulse_renderer::spread;
 //! Counts of pulses: to trust a shape, to call it mature, and to learn a covariance from.
-constexpr int least_examples = 3, mature_examples = 16, covariance_examples = 64;
+constexpr int least_examples = 3, mature_examples = 16, covariance_examples = 48;
 //! New evidence of this share of the old makes learning due. Less is quicker to learn, and slower.
-constexpr float due_share = 0.45f, max_patience = 16;
-//! A round of learning that improves the fit by less is the last.
-constexpr float steady_gain = 1.05f;
+constexpr float due_share = 0.45f, max_patience = 32;
+//! Pulses that leave this many times their noise do not fit. The shape then rests for so many.
+constexpr float misfitting = 1.4f;
+constexpr int least_rest = 8, max_rest = 256;
 //! No more of a pulse may differ from its radar's shape. One that clips hard comes near this.
 constexpr float max_roughness = 0.4f;
 //! A carrier that moves further, in cycles a sample, has hopped. Each hop gets a model.
@@ -124,10 +125,10 @@ std::optional<pulse_learner::match> pulse_learner::compare(stretch& seen, const 
 }
 
 // Weak sights do not push out what strong ones have taught, until that has faded.
-bool pulse_learner::wants(float evidence)
+bool pulse_learner::wants(float evidence, bool decoded)
 {
     d_known *= 0.999f;
-    return evidence * d_examples.size() >= 0.02f * d_known;
+    return evidence * d_examples.size() >= (decoded ? 0.002f : 0.05f) * d_known;
 }
 
 void pulse_learner::show(stretch seen, const pulse_estimate& pulse, bool decoded)
@@ -139,20 +140,19 @@ void pulse_learner::show(stretch seen, const pulse_estimate& pulse, bool decoded
             return std::abs(old.fit.pulse.after(pulse)) < slack;
         });
     float before = 0;
-    if (earlier != d_examples.end())
-        before = earlier->fit.evidence, d_examples.erase(earlier);
+    bool unseen = true;
+    if (earlier != d_examples.end()) {
+        before = earlier->fit.evidence, unseen = 4 * before < added.fit.evidence;
+        d_examples.erase(earlier);
+    }
     if (!(added.fit.evidence > least_evidence))
         return;
     d_fresh += std::max(added.fit.evidence - before, 0.f);
-    ++d_shown;
-
-    if (const pulse_model& model = *d_model; model.trusted) {
-        const float* weights = added.seen.weights_at(added.fit.pulse.first());
-        float expected = 0;
-        for (int n = 0; n < d_shape->length(); ++n)
-            expected += (weights[n] > 0) + weights[n] * power(added.fit.pulse.gain) *
-                                               (model.variance[n] + model.directions_power[n]);
-        d_surprise += (std::min(added.fit.misfit / expected, 3.f) - d_surprise) / 8;
+    ++d_since_covariance;
+    if (unseen && d_model->trusted) {
+        ++d_since_shape;
+        d_misfit += (std::min(added.fit.misfit / d_shape->length(), 3.f) - d_misfit) / 6;
+        d_covariance.test(residual_of(added), *d_model);
     }
     // A noisy pulse adds less, so more of those are kept.
     const int capacity = std::clamp((1 << 17) / d_shape->length(), 32, decoded ? 64 : 128);
@@ -239,14 +239,39 @@ float pulse_learner::misfit_of_the_fresh() const
     return std::exp(sum / count);
 }
 
+bool pulse_learner::shape_due()
+{
+    if (d_misfit < misfitting && d_since_shape >= least_rest)
+        d_rest = least_rest;
+    if (d_misfit > misfitting && d_since_shape >= std::max(d_rest, least_rest)) {
+        // Pulses that did fit, and now do not, have changed.
+        if (d_rest == least_rest && d_examples.size() > 2 * mature_examples)
+            d_examples.erase(d_examples.begin(), d_examples.end() - mature_examples);
+        d_rest = std::clamp(2 * d_rest, 2 * least_rest, max_rest);
+        return true;
+    }
+    if (d_examples.size() < 2 || !(d_fresh > due_share * d_patience * d_known))
+        return false;
+    if (d_examples.size() >= 2 * mature_examples)
+        d_patience = std::min(2 * d_patience, max_patience);
+    return true;
+}
+
 std::optional<float> pulse_learner::learn()
 {
-    const bool surprised = d_surprise > 1.7f && d_shown >= 8;
-    if (d_examples.size() < 2 || !(surprised || d_fresh > due_share * d_patience * d_known))
-        return std::nullopt;
-    if (surprised && d_examples.size() > 2 * mature_examples)
-        d_examples.erase(d_examples.begin(), d_examples.begin() + d_examples.size() / 3);
+    const bool varies = d_misfit > misfitting || !d_model->directions.empty();
+    std::optional<float> gain;
+    if (shape_due())
+        gain = learn_shape();
+    else if (varies && d_since_covariance >= (d_examples.back().decoded ? 5 : 24))
+        gain = 1;
+    if (gain)
+        publish();
+    return gain;
+}
 
+float pulse_learner::learn_shape()
+{
     const float before = misfit_of_the_fresh();
     judge_carrier();
     float after = before;
@@ -264,39 +289,40 @@ std::optional<float> pulse_learner::learn()
         return std::max(fit.misfit - length, 0.f) / (fit.evidence + 1e-9f);
     });
     follow_tails();
-    publish();
 
-    const bool steady = !surprised && d_examples.size() >= covariance_examples &&
-                        (before < steady_gain * after || d_surprise < 1.2f);
-    d_patience = steady ? std::min(2 * d_patience, max_patience) : 1;
-    d_known = d_fresh = 0, d_surprise = 1, d_shown = 0;
+    d_known = d_fresh = 0, d_since_shape = 0;
     for (example& each : d_examples)
         d_known += each.fit.evidence, each.fresh = false;
     return before / after;
 }
 
+pulse_residual pulse_learner::residual_of(const example& each)
+{
+    const int length = d_shape->length();
+    const pulse_estimate& pulse = each.fit.pulse;
+    const gr_complex* samples = each.seen.at(pulse.first());
+    const float usual = 4 * (length + d_roughness * each.fit.evidence);
+    pulse_residual left{{samples, samples + length},
+                        std::vector<float>(length),
+                        power(pulse.gain),
+                        std::min(usual / (each.fit.misfit + 1e-9f), 1.f)};
+    d_fitter.render(*d_shape, pulse);
+    subtract_scaled(d_fitter.fitted().data(), pulse.gain, length, left.samples.data());
+    rotate(left.samples.data(), length, phasor(-std::arg(pulse.gain) / two_pi), 0);
+    reciprocals(each.seen.weights_at(pulse.first()), length, left.noise.data());
+    return left;
+}
+
 void pulse_learner::publish()
 {
-    const int length = d_shape->length(), count = int(d_examples.size());
+    const int count = int(d_examples.size());
     std::vector<pulse_residual> residuals;
-    for (int n = std::max(count - covariance_examples, 0); n < count; ++n) {
-        const auto& [seen, fit, decoded, fresh] = d_examples[n];
-        const pulse_estimate& pulse = fit.pulse;
-        const float usual = 4 * (length + d_roughness * fit.evidence);
-        auto& added = residuals.emplace_back(
-            pulse_residual{{seen.at(pulse.first()), seen.at(pulse.first()) + length},
-                           std::vector<float>(length),
-                           power(pulse.gain),
-                           std::min(usual / (fit.misfit + 1e-9f), 1.f)});
-        d_fitter.render(*d_shape, pulse);
-        subtract_scaled(d_fitter.fitted().data(), pulse.gain, length, added.samples.data());
-        rotate(added.samples.data(), length, phasor(-std::arg(pulse.gain) / two_pi), 0);
-        for (int k = 0; k < length; ++k)
-            added.noise[k] = 1 / seen.weights_at(pulse.first())[k];
-    }
+    for (int n = std::max(count - covariance_examples, 0); n < count; ++n)
+        residuals.push_back(residual_of(d_examples[n]));
     const float evidence = median_of([](const pulse_fitter::result& fit) { return fit.evidence; });
     pulse_model model{d_shape, d_grown[0], count >= least_examples && evidence > 10, d_wanders};
-    learn_covariance(residuals, model);
+    d_covariance.learn(residuals, model);
+    d_since_covariance = 0;
     d_model = std::make_shared<pulse_model>(std::move(model));
 }
 
@@ -323,8 +349,9 @@ void pulse_learner::follow_tails()
     for (const int end : {1, 0}) {
         float energy = 0;
         for (int n = ends[end].begin; n < ends[end].end; ++n)
-            energy += unit * (d_shape->profile(n) + d_model->directions_power[n]);
-        if (energy > 1.f + d_model->directions.size() + 16.f / d_examples.size())
+            energy += unit * (d_shape->profile(n) + d_model->directions_power[n] +
+                              d_model->variance[n] - 5 * d_covariance.uncertainty(n));
+        if (energy > 1)
             added[end] = int(std::clamp<int64_t>(
                 room, 0, std::min(spread + d_duration / 8, max_growth - d_grown[end])));
         room -= added[end], d_grown[end] += added[end];
@@ -341,6 +368,7 @@ void pulse_learner::follow_tails()
     d_duration += front + added[1];
     pad(d_values.samples, factor * front, factor * d_duration);
     d_shape = std::make_shared<pulse_template>(d_values, 0, d_shape->onset() + front);
+    d_covariance.grow(front, d_shape->length());
     const int size = d_shape->length() + 2 * slack;
     for (auto& [seen, fit, decoded, fresh] : d_examples) {
         pad(seen.samples, front, size), pad(seen.weights, front, size);

@@ -3,7 +3,7 @@
 
 #include "interference/burst_finder.h"
 #include "interference/pulse_fitter.h"
-#include "interference/pulse_model.h"
+#include "interference/covariance_learner.h"
 
 #include <deque>
 #include <optional>
@@ -15,8 +15,8 @@ namespace gr::radcom
  * Learns one radar's model from its latest pulses.
  *
  * The link under a pulse is noise to the learning, until a receiver has decoded it and shows the
- * pulse again without it. The model is learnt again when the evidence has grown by a good share,
- * or when pulses keep surprising it.
+ * pulse again without it. Solving for the shape is dear. It is done when the evidence has grown by
+ * a good share, or when pulses stop fitting it, and ever more rarely if that does not help.
  */
 class pulse_learner
 {
@@ -46,7 +46,7 @@ public:
     std::optional<match> compare(stretch& seen, const burst& found);
 
     //! Whether a pulse with so much evidence is worth showing.
-    bool wants(float evidence);
+    bool wants(float evidence, bool decoded);
     //! Keeps a pulse, in place of any earlier sight of it. `decoded` says that the link is out.
     void show(stretch seen, const pulse_estimate& pulse, bool decoded);
     //! Learns again if that is due. Returns by what factor the newest pulses then fit better.
@@ -63,7 +63,10 @@ private:
     int lag_reach(const burst& found) const;
     void refit(example& each, bool free_frequency);
     void judge_carrier();
+    bool shape_due();
+    float learn_shape();
     void solve();
+    pulse_residual residual_of(const example& each);
     void publish();
     void follow_tails();
     float misfit_of_the_fresh() const;
@@ -78,9 +81,11 @@ private:
     bool d_wanders = false;
     float d_roughness = 1;          //!< The share of a usual pulse that does not repeat.
     float d_known = 0, d_fresh = 0; //!< Evidence behind the model, and since.
-    float d_patience = 1;           //!< Grows while learning again gains nothing.
-    float d_surprise = 1;           //!< Recent misfits, over what the model expected.
-    int d_shown = 0;                //!< Pulses since it last learnt.
+    float d_patience = 1;           //!< Doubles each time that evidence makes the shape due.
+    float d_misfit = 1;             //!< Of the recent pulses, over their noise.
+    int d_rest = 0;                 //!< Pulses after which that makes the shape due.
+    int d_since_shape = 0, d_since_covariance = 0; //!< In pulses.
+    covariance_learner d_covariance;
     pulse_fitter d_fitter;
 };
 

@@ -22,15 +22,4 @@ struct pulse_model {
     std::vector<float> variance = {};                     //!< Of all the rest.
 };
 
-//! What a fit left of one pulse, turned to phase 0.
-struct pulse_residual {
-    std::vector<gr_complex> samples;
-    std::vector<float> noise; //!< The power in each that is not the radar's. Infinite if unusable.
-    float strength;           //!< |gain|².
-    float trust;              //!< Below 1 for an outlier.
-};
-
-//! Fills in the covariance.
-void learn_covariance(const std::vector<pulse_residual>& residuals, pulse_model& model);
-
 } // namespace gr::radcom

@@ -67,11 +67,28 @@ void coded_demodulator::expect(const coded_header& header)
     const float share = float(d_format.occupied()) / d_format.subcarriers();
     d_power =
         d_timing.amplitude * d_timing.amplitude * (share * channel_power() + d_estimator.noise());
-    d_timing.frequency = d_estimator.turns() / d_format.symbol_length();
-    d_transform.aim(d_timing);
+    retime();
     d_header = header;
     d_mapper = &mapper_for(header.modulation);
     lay_out(header.least_points(d_mapper->bits()));
+}
+
+// The timing came from one pair of training symbols, which a pulse may have hit.
+void coded_demodulator::retime()
+{
+    split_vector channel(d_format.slots());
+    for (int n = 0; n < d_count; ++n) {
+        const coded_symbol& symbol = d_symbols[n];
+        if (symbol.holds->known_count < d_format.occupied())
+            continue;
+        conjugate_times(symbol.holds->known, symbol.received, d_slots);
+        scale(d_slots, gr_complex(phasor(-d_estimator.turns() * n)), d_slots);
+        const float weight = d_estimator.noise() / (d_estimator.noise() + symbol.mean_extra);
+        combine({1, weight, 0}, channel, d_slots, d_slots, channel);
+    }
+    d_timing.window += d_locator.centre(std::move(channel));
+    d_timing.frequency = d_estimator.turns() / d_format.symbol_length();
+    d_transform.aim(d_timing);
 }
 
 void coded_demodulator::lay_out(int points)

@@ -3,6 +3,7 @@
 
 #include "coding/soft_mapper.h"
 #include "ofdm/channel_estimator.h"
+#include "ofdm/echo_locator.h"
 #include "ofdm/frame_replica.h"
 #include "phy/coded_reader.h"
 
@@ -33,6 +34,7 @@ public:
     void measure(const interference_stage& stream, bool symbols, received_frame& frame) override;
 
 private:
+    void retime();
     void lay_out(int points);
     const soft_mapper& mapper_for(int modulation);
     const std::vector<int>& wanted(const coded_symbol& symbol) const;
@@ -46,6 +48,7 @@ private:
     std::map<int, soft_mapper> d_mappers;
     symbol_transform d_transform{d_format};
     channel_estimator d_estimator{d_format};
+    echo_locator d_locator{d_format};
     frame_replica d_replica{d_format, d_transform};
 
     frame_timing d_timing{};

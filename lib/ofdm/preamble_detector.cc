@@ -3,8 +3,6 @@
 
 #include "dsp/vector_math.h"
 
-#include <gnuradio/fft/window.h>
-
 #include <utility>
 
 namespace gr::radcom
@@ -24,8 +22,7 @@ constexpr double least_offset = 0.05;
 
 preamble_detector::preamble_detector(const numerology& sizes)
     : d_sizes(sizes), d_span((sizes.subcarriers() + 2 * sizes.prefix()) / cell),
-      d_forward(sizes.subcarriers()), d_reverse(sizes.subcarriers()),
-      d_taper(fft::window::hann(sizes.occupied() + 3))
+      d_forward(sizes.subcarriers()), d_locator(sizes)
 {
     for (int kind = 0; kind < numerology::training_kinds; ++kind) {
         const split_vector& values =
@@ -127,7 +124,11 @@ preamble_detector::confirm(const sample_history& samples, gr_complex dc, const p
         return std::nullopt;
 
     const int shift = best - reach, lead = prefix / 2;
-    const int64_t window = body + echo_centre(d_trainings[kind], shift) - lead;
+    split_vector channel(d_sizes.slots());
+    for (int slot = 0; slot <= steps; ++slot)
+        channel.set(slot, bins[(d_sizes.bin(slot) + shift + size) % size]);
+    conjugate_times(d_trainings[kind], channel, channel);
+    const int64_t window = body + d_locator.centre(std::move(channel)) - lead;
     return sighting{{window, lead, (fraction + shift) / size, amplitude},
                     numerology::training_kind(kind)};
 }
@@ -151,44 +152,6 @@ float preamble_detector::fold(const gr_complex* samples, gr_complex dc, double f
         d_forward.get_inbuf()[n] = d_periods[n] + d_periods[size + n];
     d_forward.execute();
     return amplitude;
-}
-
-// The delay about which the channel's echoes fit best into the cyclic prefix.
-int preamble_detector::echo_centre(const split_vector& training, int shift)
-{
-    const int size = d_sizes.subcarriers(), prefix = d_sizes.prefix();
-    std::fill_n(d_reverse.get_inbuf(), size, 0);
-    for (int slot = 0; slot <= d_sizes.occupied(); ++slot) {
-        const int bin = d_sizes.bin(slot);
-        d_reverse.get_inbuf()[bin] = d_forward.get_outbuf()[(bin + shift + size) % size] *
-                                     std::conj(training[slot]) * d_taper[slot + 1];
-    }
-    d_reverse.execute();
-    const auto echo = [&](int delay) {
-        return power(d_reverse.get_outbuf()[(delay + size) % size]);
-    };
-
-    int peak = 0;
-    d_powers.resize(size);
-    for (int delay = -size / 2; delay < size - size / 2; ++delay) {
-        d_powers[delay + size / 2] = echo(delay);
-        peak = echo(delay) > echo(peak) ? delay : peak;
-    }
-    const float floor = 6 * median(d_powers.data(), size);
-    const int reach = std::min(prefix, size / 2 - 1);
-
-    // An echo costs its overhang beyond the prefix, and a little for being off centre at all.
-    std::vector<float> costs(2 * reach + 1);
-    for (int delay = -reach; delay <= reach; ++delay) {
-        const float weight = echo(peak + delay) - floor;
-        for (int centre = -reach; weight > 0 && centre <= reach; ++centre) {
-            const float distance = std::abs(delay - centre);
-            costs[centre + reach] += weight * (std::max(0.f, distance - 0.5f * prefix + 1) +
-                                               0.02f * distance * distance / prefix);
-        }
-    }
-    const auto best = std::min_element(costs.begin(), costs.end());
-    return *best > 0 ? peak + int(best - costs.begin()) - reach : peak;
 }
 
 } // namespace gr::radcom

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/sample_history.h"
-#include "ofdm/numerology.h"
+#include "ofdm/echo_locator.h"
 
 #include <gnuradio/fft/fft.h>
 
@@ -47,7 +47,6 @@ private:
     std::optional<sighting>
     confirm(const sample_history& samples, gr_complex dc, const peak& found);
     float fold(const gr_complex* samples, gr_complex dc, double frequency);
-    int echo_centre(const split_vector& training, int shift);
 
     const numerology& d_sizes;
     int d_span; //!< Cells in the correlation window.
@@ -57,11 +56,11 @@ private:
     std::vector<float> d_weights;
 
     fft::fft_complex_fwd d_forward;
-    fft::fft_complex_rev d_reverse;
+    echo_locator d_locator;
     std::vector<split_vector> d_trainings;
     std::vector<std::vector<gr_complex>> d_expected_steps;
     std::vector<gr_complex> d_periods, d_steps;
-    std::vector<float> d_powers, d_taper;
+    std::vector<float> d_powers;
 };
 
 } // namespace gr::radcom

@@ -90,6 +90,9 @@ class Scheme:
     peak: float = 4.0
     #: Whether the receiver has the port ``soft_bits``, with a float for each bit of a packet.
     soft_bits: bool = False
+    #: The code that the commands use unless told otherwise. If it is one of `RATES`, the config
+    #: has the field ``fec``, and takes them all.
+    usual_code: str = "none"
     #: Where the transmitter is itself a radar: from a config and a seed, its radar's receiver.
     radar_monitor: Callable[[Any, int], RadarMonitor] | None = None
     #: Whether the receiver has a use for being told the radar.

@@ -8,9 +8,9 @@ from typing import Any
 
 import typer
 
-from .._coded import with_code
+from .._coded import CODED_PACKET_BYTES, codes, with_code
 from .._registry import SCHEMES
-from .._scheme import Scheme
+from .._scheme import RATES, Scheme
 from .options import NAME, WHOLE, Option, Values, add_command, given, in_panel, quantity
 
 
@@ -32,10 +32,12 @@ def add_scheme_commands(
 
     def configured(scheme: Scheme, values: Values) -> int:
         coded = with_code(scheme, values.get("fec", "none"))
+        if values.get("packet_bytes", 0) is None:
+            values = {**values, "packet_bytes": coded.packet_bytes}
         return run(coded, config_from(scheme, values), values)
 
     for scheme in SCHEMES.values():
-        every = options(scheme) + config_options(scheme)
+        every = options(scheme) + config_options(scheme, scheme.usual_code)
         add_command(group, scheme.name, scheme.summary, every, partial(configured, scheme))
 
 
@@ -44,8 +46,21 @@ def config_from(scheme: Scheme, values: Values) -> Any:
     return scheme.config(**given(values, **names))
 
 
-def config_options(scheme: Scheme) -> list[Option]:
-    code = Option("fec", NAME, "none, or turbo for a code of rate 1/2.", "none")
+def packet_bytes_option(scheme: Scheme) -> Option:
+    if scheme.usual_code not in RATES:
+        return Option("packet_bytes", WHOLE, "The length of a packet.", scheme.packet_bytes)
+    usual = f"{CODED_PACKET_BYTES}, or {scheme.packet_bytes} with --fec none or turbo"
+    return Option("packet_bytes", WHOLE, f"The length of a packet. If not set, {usual}.")
+
+
+def config_options(scheme: Scheme, usual_code: str = "none") -> list[Option]:
+    text = "none, or turbo for a code of rate 1/2."
+    if scheme.usual_code in RATES:
+        text = (
+            f"A code rate: {', '.join(codes(scheme)[2:])}. A receiver reads it, and the modulation,"
+            " from each frame. none and turbo send version 1 of the frame."
+        )
+    code = Option("fec", NAME, text, usual_code)
     options = _field_options(scheme) + [code] * scheme.soft_bits
     return in_panel("Waveform, the same at both ends", options)
 

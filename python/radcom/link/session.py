@@ -173,7 +173,8 @@ def transfer(
         compare: Also run the scheme's baseline receivers on the same samples.
         radio_config: The radio's settings.
         add_radar: On a real radio, add the channel's radar to the transmitted samples.
-        fec: ``turbo`` codes each packet at rate 1/2, on the schemes that give soft bits.
+        fec: A rate such as ``"2/3"`` sends OFDM's version 2 frame. ``turbo`` codes each version 1
+            packet at rate 1/2, on the schemes that give soft bits.
         tell_radar: Tell the OFDM receiver the shape of the channel's radar. Otherwise it learns it.
     """
     chosen = with_code(SCHEMES[_checks.choice("scheme", scheme, SCHEMES)], fec)

@@ -44,5 +44,6 @@ SCHEME = Scheme(
     transmitter=TransmitterBlock,
     receiver=_receiver,
     soft_bits=True,
+    usual_code="2/3",
     takes_radar=True,
 )

@@ -1,19 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """``radcom demo``: a file through a radar, with nothing to set."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import typer
 
 from ... import _units, channel
+from ..._coded import with_code
 from ..._files import check_distinct
 from ..._registry import SCHEMES
 from ...link import picture
 from ...link.session import DEFAULT_RADAR_DB, DEFAULT_ROUNDS, Session
+from ...radar import PulseTrain
 from ..options import JSON, PATH, SEED, Option, Values, add_command, quantity
 from .link import carry
 
-_SCHEME = SCHEMES["ofdm"]
+_CODE = SCHEMES["ofdm"].usual_code
+_SCHEME = with_code(SCHEMES["ofdm"], _CODE)
 _OPTIONS = [
     Option("input", PATH, "The file to send. A picture if not set."),
     Option("out", PATH, "The folder for the received file and the figure.", Path("radcom-demo")),
@@ -35,18 +39,9 @@ def _run(values: Values) -> int:
     figure = folder / "figure.png"
     check_distinct("the figure", figure, source, received)
     config = _SCHEME.config()
-    radar = _SCHEME.radar(config)
-    assert radar is not None
-    path = channel.Config(
-        values["snr_db"],
-        radar,
-        values["snr_db"] + values["radar_db"],
-        taps=(1, 0, 0.25j, -0.1),
-        frequency_offset_hz=7e3,
-        clock_offset_ppm=10,
-        dc=0.05,
-        seed=values["seed"],
-    )
+    path = channel.air("everything", channel.Config(values["snr_db"], dc=0.05, seed=values["seed"]))
+    radar = replace(path.radars[0], level_db=values["radar_db"])
+    path = replace(path, radars=[radar])
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -64,11 +59,20 @@ def _run(values: Values) -> int:
         compare=True,
     )
     if not values["json"]:
-        print(
-            f"Link:  16-QAM OFDM at {_units.show(config.sample_rate, 'S/s')} and "
-            f"{path.snr_db:g} dB SNR, with echoes, DC, and carrier and clock offsets\n"
-            f"Radar: {_units.show(radar.pulses[0].width_s, 's')} every "
-            f"{_units.show(radar.intervals_s[0], 's')}, {values['radar_db']:g} dB above the "
-            "signal. The receiver is told nothing of it\n"
-        )
+        print(_setting(config.sample_rate, path, radar))
     return carry(session, received, figure, as_json=values["json"])
+
+
+def _setting(sample_rate: float, path: channel.Config, radar: channel.Radar) -> str:
+    train = radar.source
+    assert isinstance(train, PulseTrain)
+    return (
+        f"Link:   16-QAM OFDM at code rate {_CODE}, {_units.show(sample_rate, 'S/s')} and "
+        f"{path.snr_db:g} dB SNR, in a room with moving echoes\n"
+        f"Radios: an amplifier that saturates, an image at {path.image_db:g} dB, phase noise, DC, "
+        "and carrier and clock offsets\n"
+        f"Radar:  a chirp of {_units.show(train.pulses[0].width_s, 's')} every "
+        f"{_units.show(train.intervals_s[0], 's')}, up to {radar.level_db:g} dB above the signal, "
+        "whose beam scans over terrain\n"
+        "The receiver is told nothing of them.\n"
+    )

@@ -15,7 +15,7 @@ from ...link.session import DEFAULT_ROUNDS, Session
 from ...study import link_figure
 from .. import channel_options, output, radar_options, radio_options
 from ..options import JSON, NAME, PATH, SEED, WHOLE, Option, Values
-from ..scheme_commands import add_scheme_commands
+from ..scheme_commands import add_scheme_commands, packet_bytes_option
 
 
 def register(app: typer.Typer) -> None:
@@ -29,7 +29,7 @@ def _options(scheme: Scheme) -> list[Option]:
         radio_options.ANY_RADIO,
         Option("decoder", NAME, ", ".join(scheme.decoders) + ".", scheme.decoders[0]),
         Option("rounds", WHOLE, "Send the file at most this often.", DEFAULT_ROUNDS),
-        Option("packet_bytes", WHOLE, "The length of a packet.", scheme.packet_bytes),
+        packet_bytes_option(scheme),
         Option("no_compare", None, "Leave out the baseline receivers, which is quicker."),
         Option("figure", PATH, "Save a spectrogram and the constellations here."),
         SEED,

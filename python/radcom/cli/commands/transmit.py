@@ -10,7 +10,7 @@ from ...link.ends import Transmission
 from ...link.session import DEFAULT_RADAR_DB, DEFAULT_ROUNDS
 from .. import channel_options, output, radar_options, radio_options
 from ..options import JSON, PATH, SEED, WHOLE, Option, Values
-from ..scheme_commands import add_scheme_commands
+from ..scheme_commands import add_scheme_commands, packet_bytes_option
 
 
 def register(app: typer.Typer) -> None:
@@ -27,7 +27,7 @@ def _options(scheme: Scheme) -> list[Option]:
             f"Send the file this often. Default: {DEFAULT_ROUNDS}, or 1 into a recording.",
         ),
         Option("forever", None, "Send it until Ctrl-C."),
-        Option("packet_bytes", WHOLE, "The length of a packet.", scheme.packet_bytes),
+        packet_bytes_option(scheme),
         SEED,
         JSON,
         *radio_options.options(transmits=True, receives=False),

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "interference/pulse_model.h"
+#include "interference/covariance_learner.h"
 
 #include "dsp/vector_math.h"
 
@@ -14,27 +14,27 @@ namespace
 constexpr int max_directions = 24;
 //! Where no pulse has shown it, a tail is taken to fall by this factor a sample.
 constexpr float tail_decay = 0.6f;
+//! Each new pulse's test leaves this share of the earlier ones'.
+constexpr float fading = 0.95f;
 
 //! Residuals scaled to a noise power of 1.
 struct columns {
     std::vector<std::vector<gr_complex>> samples;
     std::vector<float> noise;    //!< Summed over the columns, for each sample.
     std::vector<float> strength; //!< Likewise for a pulse of gain 1.
+    std::vector<float> usable;   //!< How many columns have the sample.
 
     columns(const std::vector<pulse_residual>& residuals, int length)
-        : noise(length), strength(length)
+        : noise(length), strength(length), usable(length)
     {
         for (const pulse_residual& each : residuals) {
-            float level = 0, usable = 1e-9f;
-            for (int n = 0; n < length; ++n)
-                if (std::isfinite(each.noise[n]))
-                    level += each.noise[n] + 1e-5f * power(each.samples[n]), ++usable;
-            const float weight = each.trust * usable / (level + 1e-30f), root = std::sqrt(weight);
+            const float weight = each.weight(), root = std::sqrt(weight);
             auto& column = samples.emplace_back(length);
             for (int n = 0; n < length; ++n)
                 if (std::isfinite(each.noise[n])) {
                     column[n] = root * each.samples[n];
                     noise[n] += weight * each.noise[n], strength[n] += weight * each.strength;
+                    ++usable[n];
                 }
         }
     }
@@ -55,7 +55,7 @@ void take_directions(columns& seen, int length, pulse_model& model)
 
     const float edge = 1.2f * (length + count + 2 * std::sqrt(float(length * count)));
     const float total = *std::max_element(seen.strength.begin(), seen.strength.end());
-    for (int k = count - 1; k >= count - std::min(max_directions, count / 3); --k) {
+    for (int k = count - 1; k >= count - std::min(max_directions, count / 2); --k) {
         const float value = solver.eigenvalues()[k];
         if (!(value > edge))
             break;
@@ -74,9 +74,52 @@ void take_directions(columns& seen, int length, pulse_model& model)
 
 } // namespace
 
-void learn_covariance(const std::vector<pulse_residual>& residuals, pulse_model& model)
+float pulse_residual::weight() const
+{
+    // The second term keeps the columns' products within a float's precision.
+    float level = 1e-30f, usable = 0;
+    for (size_t n = 0; n < samples.size(); ++n)
+        if (std::isfinite(noise[n]))
+            level += noise[n] + 1e-5f * power(samples[n]), ++usable;
+    return trust * usable / level;
+}
+
+void covariance_learner::grow(int front, int length)
+{
+    for (auto* values : {&d_uncertainty, &d_unforeseen, &d_tested}) {
+        values->insert(values->begin(), front, 0);
+        values->resize(length);
+    }
+}
+
+void covariance_learner::test(pulse_residual residual, const pulse_model& model)
+{
+    const int length = int(d_tested.size());
+    const float weight = residual.weight();
+    gr_complex* left = residual.samples.data();
+    for (int n = 0; n < length; ++n)
+        left[n] *= std::isfinite(residual.noise[n]) ? 1.f : 0.f;
+    for (const auto& direction : model.directions) {
+        const float energy = inner(direction.data(), direction.data(), length).real() + 1e-30f;
+        subtract_scaled(direction.data(), inner(direction.data(), left, length) / energy, length,
+                        left);
+    }
+    // A pulse that says little, for its noise, pushes out little.
+    const float most = *std::max_element(d_tested.begin(), d_tested.end());
+    const float own = weight * residual.strength;
+    const float kept = std::max(fading, 1 - 8 * own / (most + 1e-30f));
+    for (int n = 0; n < length; ++n)
+        if (std::isfinite(residual.noise[n])) {
+            const float foreseen = residual.noise[n] + residual.strength * d_uncertainty[n];
+            d_unforeseen[n] = kept * d_unforeseen[n] + weight * (power(left[n]) - foreseen);
+            d_tested[n] = kept * d_tested[n] + own;
+        }
+}
+
+void covariance_learner::learn(const std::vector<pulse_residual>& residuals, pulse_model& model)
 {
     const int length = model.shape->length();
+    grow(0, length);
     columns seen(residuals, length);
     model.directions_power.assign(length, 0);
     model.variance.assign(length, 0);
@@ -92,17 +135,22 @@ void learn_covariance(const std::vector<pulse_residual>& residuals, pulse_model&
     for (int n = length - 2; n >= 0; --n)
         envelope[n] = std::max(envelope[n], tail_decay * envelope[n + 1]);
 
-    // The shape and the directions were fitted to these very pulses. The next one will leave more.
     const float count = float(residuals.size()), fitted = 1.f + model.directions.size();
     const float optimism = count / std::max(count - fitted, 1.f);
     for (int n = 0; n < length; ++n) {
-        float measured = 0, noise = 0, strength = 1e-30f;
-        for (int k = std::max(n - 1, 0); k <= std::min(n + 1, length - 1); ++k)
-            measured += rest[k], noise += seen.noise[k], strength += seen.strength[k];
+        float measured = 0, noise = 0, strength = 1e-30f, unforeseen = 0, tested = 1e-30f;
+        for (int k = std::max(n - 2, 0); k <= std::min(n + 2, length - 1); ++k) {
+            const float share = 3.f - std::abs(k - n);
+            measured += share * rest[k], noise += share * seen.noise[k];
+            strength += share * seen.strength[k];
+            unforeseen += share * d_unforeseen[k], tested += share * d_tested[k];
+        }
         const float beyond_noise = optimism * measured - noise * (1 + 1 / std::sqrt(count));
-        const float learnt_noise = fitted * noise / (count * strength);
-        model.variance[n] = optimism * std::max(beyond_noise, 0.f) / strength +
-                            std::min(learnt_noise, 0.3f * envelope[n]);
+        const float uncertainty = fitted * noise / (std::max(seen.usable[n], 1.f) * strength);
+        d_uncertainty[n] = uncertainty;
+        model.variance[n] =
+            std::max({optimism * beyond_noise / strength, unforeseen / tested - uncertainty, 0.f}) +
+            std::min(uncertainty, 0.3f * envelope[n]);
     }
 }
 
