@@ -3,7 +3,6 @@
 
 #include "coding/convolutional.h"
 #include "coding/frame_bits.h"
-#include "coding/soft_mapper.h"
 
 #include <numeric>
 
@@ -162,9 +161,9 @@ bool packet_codec::decode(const std::vector<float>& soft, int iterations)
     return d_buffer->decode(iterations, true);
 }
 
-void packet_codec::beliefs(std::vector<float>& soft)
+void packet_codec::extrinsics(std::vector<float>& soft)
 {
-    d_buffer->beliefs(d_soft.data(), sent(), soft_mapper::certain);
+    d_buffer->extrinsics(d_soft.data(), sent());
     soft.resize(d_soft.size());
     for (size_t n = 0; n < soft.size(); ++n)
         soft[n] = sign(d_mask[n]) * d_soft[d_order[n]];

@@ -53,8 +53,8 @@ public:
     bool decode(const std::vector<float>& soft, int iterations);
     //! The best guess so far.
     std::vector<uint8_t> payload() const { return d_buffer->payload(); }
-    //! The soft bits that decode() was last given, with all that the code adds to them.
-    void beliefs(std::vector<float>& soft);
+    //! What the code says of each bit that decode() was last given, from all the others.
+    void extrinsics(std::vector<float>& soft);
 
 private:
     fec::transmission sent() const { return {int(d_order.size()), 1, 0}; }

@@ -15,8 +15,15 @@ namespace gr::radcom::HWY_NAMESPACE
 
 using parts = std::vector<soft_mapper::part>;
 
+//! |z - x|² less |z|².
+HWY_INLINE floats cost(complexes z, gr_complex x)
+{
+    return hn::MulAdd(z.re, splat(-2 * x.real()),
+                      hn::MulAdd(z.im, splat(-2 * x.imag()), splat(power(x))));
+}
+
 // The last vector overlaps the one before, so that no plane runs into the next.
-void demap(const parts& alphabet, const split_vector& values, float* soft, float* errors)
+void demap_points(const parts& alphabet, const split_vector& values, float* soft, float* errors)
 {
     const int count = values.size();
     floats costs[256];
@@ -26,11 +33,8 @@ void demap(const parts& alphabet, const split_vector& values, float* soft, float
         floats error = norm(z);
         float* out = soft + n;
         for (const auto& [points, bits] : alphabet) {
-            for (int label = 0; label < 1 << bits; ++label) {
-                const gr_complex x = points[label];
-                costs[label] = hn::MulAdd(z.re, splat(-2 * x.real()),
-                                          hn::MulAdd(z.im, splat(-2 * x.imag()), splat(power(x))));
-            }
+            for (int label = 0; label < 1 << bits; ++label)
+                costs[label] = cost(z, points[label]);
             // Once a bit is done, each label keeps the better of itself and its twin in that bit.
             for (int half = 1 << (bits - 1); half > 0; half /= 2, out += count) {
                 floats zero = costs[0], one = costs[half];
@@ -46,38 +50,49 @@ void demap(const parts& alphabet, const split_vector& values, float* soft, float
     }
 }
 
-void expect(const parts& alphabet, const float* soft, split_vector& means, float* variances)
+void expect_points(const parts& alphabet,
+                   const split_vector& values,
+                   const float* weights,
+                   const float* priors,
+                   split_vector& means,
+                   float* variances)
 {
-    const int count = means.size();
-    floats chances[256];
+    const int count = values.size();
+    floats logs[256];
     for (int next = 0; next < count; next += lane_count) {
         const int n = std::min(next, count - lane_count);
+        const complexes z = load(values, n);
+        const floats weight = load(weights + n);
         complexes total = splat_complex(0);
         floats variance = splat(0);
-        const float* in = soft + n;
+        const float* in = priors + n;
         for (const auto& [points, bits] : alphabet) {
-            chances[0] = splat(1);
-            for (int size = 1; size < 1 << bits; size *= 2, in += count) {
-                const floats odds = hn::Exp(lanes(), hn::Min(load(in), splat(60)));
-                const floats zero = splat(1) / (odds + splat(1)), one = zero * odds;
-                for (int label = size - 1; label >= 0; --label) {
-                    chances[2 * label + 1] = chances[label] * one;
-                    chances[2 * label] = chances[label] * zero;
-                }
+            logs[0] = splat(0);
+            for (int size = 1; size < 1 << bits; size *= 2, in += count)
+                for (int label = size - 1; label >= 0; --label)
+                    logs[2 * label + 1] = logs[label] + load(in), logs[2 * label] = logs[label];
+            floats likeliest = splat(-INFINITY);
+            for (int label = 0; label < 1 << bits; ++label) {
+                logs[label] = hn::NegMulAdd(weight, cost(z, points[label]), logs[label]);
+                likeliest = hn::Max(likeliest, logs[label]);
             }
             complexes mean = splat_complex(0);
+            floats energy = splat(0), chances = energy;
             for (int label = 0; label < 1 << bits; ++label) {
-                mean = mean + chances[label] * splat_complex(points[label]);
-                variance = hn::MulAdd(chances[label], splat(power(points[label])), variance);
+                const floats chance =
+                    hn::Exp(lanes(), hn::Max(logs[label] - likeliest, splat(-30)));
+                mean = mean + chance * splat_complex(points[label]), chances += chance;
+                energy = hn::MulAdd(chance, splat(power(points[label])), energy);
             }
-            total = total + mean, variance -= norm(mean);
+            mean = (splat(1) / chances) * mean;
+            total = total + mean, variance += energy / chances - norm(mean);
         }
         store(total, means, n);
         store(hn::Max(variance, splat(0)), variances + n);
     }
 }
 
-void weigh(const float* weights, int count, float* soft)
+void weigh_plane(const float* weights, int count, float* soft)
 {
     constexpr float limit = soft_mapper::certain;
     int n = 0;
@@ -101,9 +116,9 @@ namespace gr::radcom
 namespace
 {
 
-HWY_EXPORT(demap);
-HWY_EXPORT(expect);
-HWY_EXPORT(weigh);
+HWY_EXPORT(demap_points);
+HWY_EXPORT(expect_points);
+HWY_EXPORT(weigh_plane);
 
 constexpr float least_noise = 1e-4f, noise_step = 1.5f;
 constexpr int noise_steps = 32;
@@ -122,27 +137,6 @@ std::vector<soft_mapper::part> factorise(const alphabet& points)
     if (square)
         return {real, imag};
     return {{points.points(), points.bits()}};
-}
-
-void demap_with(const std::vector<soft_mapper::part>& parts,
-                const split_vector& values,
-                float* soft,
-                float* errors)
-{
-    HWY_DYNAMIC_DISPATCH(demap)(parts, values, soft, errors);
-}
-
-void expect_with(const std::vector<soft_mapper::part>& parts,
-                 const float* soft,
-                 split_vector& means,
-                 float* variances)
-{
-    HWY_DYNAMIC_DISPATCH(expect)(parts, soft, means, variances);
-}
-
-void weigh_plane(const float* weights, int count, float* soft)
-{
-    HWY_DYNAMIC_DISPATCH(weigh)(weights, count, soft);
 }
 
 } // namespace
@@ -169,18 +163,22 @@ soft_mapper::soft_mapper(const alphabet& points) : d_bits(points.bits()), d_part
 
 void soft_mapper::demap(const split_vector& values, float* soft, float* errors) const
 {
-    demap_with(d_parts, values, soft, errors);
+    HWY_DYNAMIC_DISPATCH(demap_points)(d_parts, values, soft, errors);
 }
 
 void soft_mapper::weigh(const float* weights, int count, float* soft) const
 {
     for (int bit = 0; bit < d_bits; ++bit)
-        weigh_plane(weights, count, soft + bit * count);
+        HWY_DYNAMIC_DISPATCH(weigh_plane)(weights, count, soft + bit * count);
 }
 
-void soft_mapper::expect(const float* soft, split_vector& means, float* variances) const
+void soft_mapper::expect(const split_vector& values,
+                         const float* weights,
+                         const float* priors,
+                         split_vector& means,
+                         float* variances) const
 {
-    expect_with(d_parts, soft, means, variances);
+    HWY_DYNAMIC_DISPATCH(expect_points)(d_parts, values, weights, priors, means, variances);
 }
 
 float soft_mapper::noise_behind(float error) const

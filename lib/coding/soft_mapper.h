@@ -33,8 +33,13 @@ public:
     void demap(const split_vector& values, float* soft, float* errors) const;
     //! Scales those soft bits by `weights`, the reciprocal of each point's noise variance.
     void weigh(const float* weights, int count, float* soft) const;
-    //! The mean and variance of points whose bits are independent, and have these soft bits.
-    void expect(const float* soft, split_vector& means, float* variances) const;
+    //! The mean and variance of each point, given its value and weight, and what the soft bits
+    //! `priors` say of it from elsewhere.
+    void expect(const split_vector& values,
+                const float* weights,
+                const float* priors,
+                split_vector& means,
+                float* variances) const;
 
     //! The noise variance at which the mean of demap()'s errors is `error`. It is the larger of
     //! the two, since noise also carries values towards wrong points.

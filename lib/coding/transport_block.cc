@@ -125,8 +125,9 @@ void soft_buffer::forget_soft_bits()
         std::fill(soft.begin(), soft.end(), 0.f);
 }
 
-void soft_buffer::beliefs(float* soft, transmission sent, float certain) const
+void soft_buffer::extrinsics(float* soft, transmission sent) const
 {
+    constexpr float certain = 1e4f;
     for (size_t n = 0; n < d_blocks.size(); ++n) {
         const turbo_ring& ring = *d_blocks[n].ring;
         const std::vector<uint8_t> codeword =
@@ -137,8 +138,8 @@ void soft_buffer::beliefs(float* soft, transmission sent, float certain) const
                 for (int k = at; k < at + count; ++k)
                     *soft++ = 2 * certain * codeword[ring.index[k]] - certain;
             else
-                for (int k = at; k < at + count; ++k)
-                    *soft++ = d_soft[n][ring.place[k]];
+                for (int k = at; k < at + count; ++k, ++soft)
+                    *soft = d_soft[n][ring.place[k]] - *soft;
         });
     }
 }

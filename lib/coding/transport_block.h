@@ -30,8 +30,9 @@ public:
     //! Returns whether the CRC is good. Code blocks that passed before are not decoded again.
     //! With `refine`, the others' soft bits are replaced by what the decoder came to believe.
     bool decode(int iterations, bool refine = false);
-    //! The soft bits of one transmission. Those of a block that has passed are ± `certain`.
-    void beliefs(float* soft, transmission sent, float certain) const;
+    //! Replaces the soft bits that were added by what decode() learnt of them from the others.
+    //! Those of a block that has passed outweigh anything.
+    void extrinsics(float* soft, transmission sent) const;
     //! The best guess so far.
     std::vector<uint8_t> payload() const { return {d_bytes.begin(), d_bytes.end() - 3}; }
 

@@ -149,7 +149,7 @@ void pulse_learner::show(stretch seen, const pulse_estimate& pulse, bool decoded
         return;
     d_fresh += std::max(added.fit.evidence - before, 0.f);
     ++d_since_covariance;
-    if (unseen && d_model->trusted) {
+    if (unseen && d_model->trusted && (decoded || young())) {
         ++d_since_shape;
         d_misfit += (std::min(added.fit.misfit / d_shape->length(), 3.f) - d_misfit) / 6;
         d_covariance.test(residual_of(added), *d_model);

@@ -233,12 +233,12 @@ void coded_demodulator::demodulate(const cleaned_samples& samples,
     d_mapper->weigh(d_weights.data(), d_points.size(), soft.data());
 }
 
-void coded_demodulator::remodulate(const std::vector<float>& soft,
+void coded_demodulator::remodulate(const std::vector<float>& priors,
                                    const interference_stage& stream,
                                    link_belief& belief)
 {
     std::vector<float>& variances = d_errors;
-    d_mapper->expect(soft.data(), d_means, variances.data());
+    d_mapper->expect(d_points, d_weights.data(), priors.data(), d_means, variances.data());
     const std::vector<gr_complex> header = map_bits(d_header->encode(2 * d_format.header_points()),
                                                     modulations::points(modulations::qpsk));
     auto next_header = header.begin();

@@ -28,7 +28,7 @@ public:
     void expect(const coded_header& header) override;
     void
     demodulate(const cleaned_samples& samples, bool trusting, std::vector<float>& soft) override;
-    void remodulate(const std::vector<float>& soft,
+    void remodulate(const std::vector<float>& priors,
                     const interference_stage& stream,
                     link_belief& belief) override;
     void measure(const interference_stage& stream, bool symbols, received_frame& frame) override;

@@ -6,8 +6,8 @@ namespace gr::radcom
 namespace
 {
 
-//! Caps the share of a symbol's own noise that its beliefs are taken to hold.
-constexpr float max_dependence = 0.85f;
+//! Beliefs that leave more of a symbol in doubt are not worth having.
+constexpr float max_doubt = 0.6f;
 constexpr int max_echo = 16, probed_symbols = 32;
 
 } // namespace
@@ -27,7 +27,12 @@ float frame_replica::extrinsic(const coded_symbol& symbol)
         const float own = power(symbol.channel[slot]) * symbol.spread[slot];
         variance += own, dependence += own / symbol.noise[slot];
     }
-    dependence = std::min(dependence / d_sizes.occupied(), max_dependence);
+    dependence /= d_sizes.occupied();
+    const float whole = inner(symbol.channel, symbol.channel).real();
+    if (!(variance < max_doubt * whole * (1 - dependence))) {
+        multiply_split(symbol.channel, symbol.holds->known, d_slots, 0);
+        return (whole - inner(d_slots, d_slots).real()) / d_sizes.subcarriers();
+    }
     multiply_split(symbol.channel, symbol.sent, d_slots, 0);
     combine({1 / (1 - dependence), -dependence / (1 - dependence), 0}, d_slots, symbol.received,
             d_slots, d_slots);

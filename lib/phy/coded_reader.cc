@@ -10,12 +10,12 @@ constexpr int iterations = 8;
 //! An attempt makes progress if it leaves no more than this share of the last one's doubt.
 constexpr float progress = 0.95f;
 
-float doubtful_share(const std::vector<float>& soft)
+float doubtful_share(const std::vector<float>& soft, const std::vector<float>& priors)
 {
     float sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (size_t n = 0; n < soft.size(); ++n)
-        sum += 1 / (1 + 0.25f * soft[n] * soft[n]);
+        sum += 1 / (1 + 0.25f * (soft[n] + priors[n]) * (soft[n] + priors[n]));
     return sum / soft.size();
 }
 
@@ -52,8 +52,8 @@ frame_reader::outcome coded_reader::read_payload(interference_stage& stream, boo
         d_codec.start(d_header, int(d_soft.size()));
     if ((d_proven = d_codec.decode(d_soft, iterations)))
         return {true, false, false};
-    d_codec.beliefs(d_soft);
-    const float doubtful = doubtful_share(d_soft);
+    d_codec.extrinsics(d_priors);
+    const float doubtful = doubtful_share(d_soft, d_priors);
     const bool promising = !d_baseline && doubtful < progress * d_doubtful;
     d_doubtful = std::min(d_doubtful, doubtful);
     return {false, true, promising};
@@ -62,8 +62,8 @@ frame_reader::outcome coded_reader::read_payload(interference_stage& stream, boo
 void coded_reader::remodulate(const interference_stage& stream, link_belief& belief)
 {
     if (d_proven)
-        d_codec.beliefs(d_soft);
-    d_scheme.remodulate(d_soft, stream, belief);
+        d_codec.extrinsics(d_priors);
+    d_scheme.remodulate(d_priors, stream, belief);
 }
 
 received_frame coded_reader::result(const interference_stage& stream)

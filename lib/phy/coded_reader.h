@@ -23,9 +23,9 @@ public:
     //! `trusting` is for a baseline, which takes the noise to be what `samples` says.
     virtual void
     demodulate(const cleaned_samples& samples, bool trusting, std::vector<float>& soft) = 0;
-    //! The samples that these soft bits of the payload stand for. They also help the next
-    //! demodulate() to find the channel.
-    virtual void remodulate(const std::vector<float>& soft,
+    //! The frame's samples, given what the decoder adds to the last soft bits. That also helps
+    //! the next demodulate() to find the channel.
+    virtual void remodulate(const std::vector<float>& priors,
                             const interference_stage& stream,
                             link_belief& belief) = 0;
     //! Fills in the frame's start, carrier and SNR, and its symbols if they are wanted.
@@ -57,7 +57,7 @@ private:
     coded_header d_header;
     packet_codec d_codec;
     cleaned_samples d_cleaned;
-    std::vector<float> d_soft;
+    std::vector<float> d_soft, d_priors;
     int d_attempts = 0;
     bool d_proven = false;
     float d_doubtful = 1; //!< The share of the bits that were in doubt after the best attempt.
