@@ -56,6 +56,15 @@ constexpr int probe_place(uint32_t n, int count)
     return int(uint64_t(n * 0x9e3779b9u) * count >> 32);
 }
 
+//! Puts zeros before the values, or drops the first if `front` is negative, and sets their count.
+template <class Value>
+void reframe(std::vector<Value>& values, int front, int size)
+{
+    values.insert(values.begin(), std::max(front, 0), Value());
+    values.erase(values.begin(), values.begin() + std::max(-front, 0));
+    values.resize(size);
+}
+
 //! Vector kernels work on whole groups of this many floats, whatever the processor's width.
 constexpr int simd_group = 8;
 

@@ -84,12 +84,10 @@ float pulse_residual::weight() const
     return trust * usable / level;
 }
 
-void covariance_learner::grow(int front, int length)
+void covariance_learner::reframe(int front, int length)
 {
-    for (auto* values : {&d_uncertainty, &d_unforeseen, &d_tested}) {
-        values->insert(values->begin(), front, 0);
-        values->resize(length);
-    }
+    for (auto* values : {&d_uncertainty, &d_unforeseen, &d_tested})
+        radcom::reframe(*values, front, length);
 }
 
 void covariance_learner::test(pulse_residual residual, const pulse_model& model)
@@ -119,7 +117,7 @@ void covariance_learner::test(pulse_residual residual, const pulse_model& model)
 void covariance_learner::learn(const std::vector<pulse_residual>& residuals, pulse_model& model)
 {
     const int length = model.shape->length();
-    grow(0, length);
+    reframe(0, length);
     columns seen(residuals, length);
     model.directions_power.assign(length, 0);
     model.variance.assign(length, 0);

@@ -34,7 +34,7 @@ public:
     //! The variance that noise leaves in a sample of the shape and the directions.
     float uncertainty(int index) const { return d_uncertainty[index]; }
     //! Follows a shape that has grown by `front` samples at its start, to `length`.
-    void grow(int front, int length);
+    void reframe(int front, int length);
 
 private:
     std::vector<float> d_uncertainty;

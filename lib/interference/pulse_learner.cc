@@ -326,10 +326,12 @@ void pulse_learner::publish()
     d_model = std::make_shared<pulse_model>(std::move(model));
 }
 
-// A shape that has not died away at an end is cut short. It must stay clear of the next pulse.
+// A shape that has not died away at an end is cut short, and grows as far as the next pulse
+// allows. It shrinks again once it has.
 void pulse_learner::follow_tails()
 {
     constexpr int edge = 6;
+    constexpr float felt = 4;
     if (!d_model->trusted || d_examples.size() < mature_examples / 2)
         return;
     std::vector<int64_t> starts;
@@ -343,35 +345,37 @@ void pulse_learner::follow_tails()
     // In units of one sample's noise, for a usual pulse.
     const float unit =
         median_of([](const pulse_fitter::result& fit) { return fit.evidence; }) / d_shape->energy();
-    const pulse_template::span ends[] = {{0, spread + edge},
-                                         {spread + d_duration - edge, d_shape->length()}};
+    const auto energy_within = [&](int end, int depth) {
+        const int first = end ? spread + d_duration - depth : 0;
+        float energy = 0;
+        for (int n = first; n < first + spread + depth; ++n)
+            energy += d_shape->profile(n) + d_model->directions_power[n] -
+                      2 * d_covariance.uncertainty(n);
+        return unit * energy;
+    };
+    const int step = spread + d_duration / 8;
     int added[2] = {0, 0};
     for (const int end : {1, 0}) {
-        float energy = 0;
-        for (int n = ends[end].begin; n < ends[end].end; ++n)
-            energy += unit * (d_shape->profile(n) + d_model->directions_power[n] +
-                              d_model->variance[n] - 5 * d_covariance.uncertainty(n));
-        if (energy > 1)
-            added[end] = int(std::clamp<int64_t>(
-                room, 0, std::min(spread + d_duration / 8, max_growth - d_grown[end])));
+        const int spare = std::min(step, d_grown[end]);
+        if (energy_within(end, edge) > felt)
+            added[end] =
+                int(std::clamp<int64_t>(room, 0, std::min(step, max_growth - d_grown[end])));
+        else if (energy_within(end, edge + spare) < felt / 2)
+            added[end] = -spare;
         room -= added[end], d_grown[end] += added[end];
     }
-    if (added[0] + added[1] == 0)
+    if (added[0] == 0 && added[1] == 0)
         return;
 
-    // The examples so far have nothing to say of the new samples.
-    const auto pad = [](auto& values, int before, int size) {
-        values.insert(values.begin(), before, 0);
-        values.resize(size);
-    };
+    // The examples so far have nothing to say of any new samples.
     const int front = added[0], factor = d_values.oversampling;
     d_duration += front + added[1];
-    pad(d_values.samples, factor * front, factor * d_duration);
+    reframe(d_values.samples, factor * front, factor * d_duration);
     d_shape = std::make_shared<pulse_template>(d_values, 0, d_shape->onset() + front);
-    d_covariance.grow(front, d_shape->length());
+    d_covariance.reframe(front, d_shape->length());
     const int size = d_shape->length() + 2 * slack;
     for (auto& [seen, fit, decoded, fresh] : d_examples) {
-        pad(seen.samples, front, size), pad(seen.weights, front, size);
+        reframe(seen.samples, front, size), reframe(seen.weights, front, size);
         seen.where = {seen.where.begin - front, seen.where.begin - front + size};
         fit.pulse.sample -= front;
     }

@@ -21,7 +21,7 @@ def radar(rng, count, width, pri, level_db, sweep=0, offset=0, wander=0, tail=0,
     envelope = edges * 10 ** (level_db / 20 - 0.05 * t / width)
     delays, terrain = (rng.exponential(8, 24) * FINE).astype(int) + 1, _noise(rng, 24)
     out, beam = np.zeros(count + 1000, complex), rng.random()
-    for n, start in enumerate(np.arange(rng.random() * pri, count, pri)):
+    for start in np.arange(rng.random() * pri, count, pri):
         carrier = offset + wander * rng.normal()
         turns = sweep / width / 2 * (t - width / 2) ** 2 + carrier * t + rng.random()
         pulse = envelope * np.exp(2j * np.pi * turns)
