@@ -2,6 +2,7 @@
 #include "interference/pulse_learner.h"
 
 #include "dsp/vector_math.h"
+#include "interference/excision.h"
 #include "interference/shape_solver.h"
 
 namespace gr::radcom
@@ -12,6 +13,8 @@ namespace
 constexpr int spread = pulse_renderer::spread;
 //! Counts of pulses: to trust a shape, to call it mature, and to learn a covariance from.
 constexpr int least_examples = 3, mature_examples = 16, covariance_examples = 48;
+//! A shorter pulse, in samples, costs little when it is erased.
+constexpr int least_excised = 96;
 //! New evidence of this share of the old makes learning due. Less is quicker to learn, and slower.
 constexpr float due_share = 0.45f, max_patience = 32;
 //! Pulses that leave this many times their noise do not fit. The shape then rests for so many.
@@ -30,7 +33,8 @@ gr_complex lag_product(const gr_complex* samples, int count)
 
 } // namespace
 
-// Until a second pulse comes, the founder's own samples are the shape.
+// Until a second pulse comes, the founder's own samples are the shape. Those of a long pulse are
+// freed of most of the link, and trusted at once.
 pulse_learner::pulse_learner(const stretch& seen, const burst& founder)
 {
     // The margin holds the echoes and the ringing that are too weak to be seen in one pulse.
@@ -39,8 +43,21 @@ pulse_learner::pulse_learner(const stretch& seen, const burst& founder)
     d_values = {std::vector<gr_complex>(d_duration), 1};
     recentre(seen.at(founder.extent.begin), 0, 1 / std::sqrt(founder.power), founder.extent.size(),
              &d_values.samples[margin]);
+    std::vector<float> shares;
+    const float background = founder.background / founder.power;
+    if (founder.steady && founder.core.size() >= least_excised && background < 0.1f) {
+        shares = excise(d_values.samples, background);
+        d_excised = median(shares.data(), d_duration) < 0.5f;
+    }
     d_shape = std::make_shared<pulse_template>(d_values, 0, margin);
-    d_model = std::make_shared<pulse_model>(pulse_model{d_shape});
+    pulse_model model{d_shape, 0, d_excised};
+    if (d_excised) {
+        reframe(shares, spread, d_shape->length());
+        for (const float share : shares)
+            model.variance.push_back(share * background), model.directions_power.push_back(0);
+        d_covariance.reframe(0, d_shape->length());
+    }
+    d_model = std::make_shared<pulse_model>(std::move(model));
 }
 
 bool pulse_learner::young() const
@@ -250,7 +267,9 @@ bool pulse_learner::shape_due()
         d_rest = std::clamp(2 * d_rest, 2 * least_rest, max_rest);
         return true;
     }
-    if (d_examples.size() < 2 || !(d_fresh > due_share * d_patience * d_known))
+    const bool beats_founder = d_examples.size() >= (d_excised ? 5 : 2) ||
+                               (d_excised && !d_examples.empty() && d_examples.back().decoded);
+    if (!beats_founder || !(d_fresh > due_share * d_patience * d_known))
         return false;
     if (d_examples.size() >= 2 * mature_examples)
         d_patience = std::min(2 * d_patience, max_patience);
@@ -320,7 +339,8 @@ void pulse_learner::publish()
     for (int n = std::max(count - covariance_examples, 0); n < count; ++n)
         residuals.push_back(residual_of(d_examples[n]));
     const float evidence = median_of([](const pulse_fitter::result& fit) { return fit.evidence; });
-    pulse_model model{d_shape, d_grown[0], count >= least_examples && evidence > 10, d_wanders};
+    pulse_model model{d_shape, d_grown[0], (d_excised || count >= least_examples) && evidence > 10,
+                      d_wanders};
     d_covariance.learn(residuals, model);
     d_since_covariance = 0;
     d_model = std::make_shared<pulse_model>(std::move(model));

@@ -78,7 +78,7 @@ private:
     std::shared_ptr<const pulse_model> d_model;
     std::deque<example> d_examples;
     int d_duration, d_grown[2] = {0, 0};
-    bool d_wanders = false;
+    bool d_wanders = false, d_excised = false;
     float d_roughness = 1;          //!< The share of a usual pulse that does not repeat.
     float d_known = 0, d_fresh = 0; //!< Evidence behind the model, and since.
     float d_patience = 1;           //!< Doubles each time that evidence makes the shape due.

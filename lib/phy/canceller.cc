@@ -7,7 +7,7 @@ namespace
 {
 
 //! A false alarm here harms the link, so they must be rare.
-constexpr float least_score = 18, least_ratio = 3;
+constexpr float least_score = 18, least_ratio = 4;
 //! Real cells have peaks that last, and a weaker pulse does little more harm than blanking it.
 constexpr float worth_blanking = 8;
 

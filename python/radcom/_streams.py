@@ -117,5 +117,7 @@ def widen_buffer(block: Any, items: int) -> None:
 def pdu_bytes(message: Any) -> bytes | None:
     """The payload of a PDU of bytes, or None for any other message."""
     if pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message)):
-        return bytes(pmt.u8vector_elements(pmt.cdr(message)))
+        # The serial form ends with the elements, and is much quicker to get than their list.
+        serial = pmt.serialize_str(pmt.cdr(message))
+        return bytes(serial[len(serial) - pmt.length(pmt.cdr(message)) :])
     return None
