@@ -15,6 +15,8 @@ constexpr float share_memory = 16; //!< In pulses.
 constexpr float least_evidence = pulse_learner::least_evidence;
 //! A pulse that is due with this much evidence, and does not show, was not sent.
 constexpr float unmissable = 30;
+//! Nor was one that shows this many times weaker than the last.
+constexpr float sudden_fade = 100;
 //! A burst beside a pulse with so many times its power is that pulse's tail.
 constexpr float tail_ratio = 20;
 //! A burst with less energy than so many samples of the link is not worth a model.
@@ -286,23 +288,22 @@ void interference_stage::found_radar(const burst& founder)
     d_since_founding = 0;
 }
 
-int interference_stage::foresee(const std::shared_ptr<radar>& source, sample_range where)
+void interference_stage::foresee(const std::shared_ptr<radar>& source, sample_range where)
 {
     const pulse_model& model = *(d_told ? d_told->model() : source->learner->model());
     const int lead = model.shape->core().begin - pulse_renderer::spread - model.origin;
-    int added = 0;
     std::optional<double> time = double(where.begin - lead) - 4;
     while (model.trusted && (time = source->timing.next(*time + 4)) && *time + lead < where.end) {
         pulse_estimate start{-model.origin};
         start.shift(*time);
-        added += add(source, start) != nullptr;
+        add(source, start, true);
     }
-    return added;
 }
 
-// Returns null if the pulse is known already, or is not there.
-interference_stage::pulse* interference_stage::add(const std::shared_ptr<radar>& source,
-                                                   const pulse_estimate& start)
+// Returns false if the pulse is known already, or is not there.
+bool interference_stage::add(const std::shared_ptr<radar>& source,
+                             const pulse_estimate& start,
+                             bool foreseen)
 {
     pulse added{{d_told ? d_told->model() : source->learner->model(), start}, source};
     added.estimate.gain = 0;
@@ -314,12 +315,15 @@ interference_stage::pulse* interference_stage::add(const std::shared_ptr<radar>&
         crowded |= shared > 0 && other.evidence > least_evidence;
     });
     if (known)
-        return nullptr;
+        return false;
     const pulse_fitter::result result = fit(added);
     const float expected =
         source->strength * added.model->shape->energy() / *d_doubt.at(core.begin);
-    if (added.evidence < least_evidence && expected > unmissable)
-        return nullptr;
+    if (foreseen && expected > unmissable &&
+        added.evidence < std::max(least_evidence, expected / sudden_fade)) {
+        subtract(added, -1);
+        return false;
+    }
 
     d_longest = std::max(d_longest, added.reach().size());
     auto place = d_pulses.end();
@@ -330,13 +334,13 @@ interference_stage::pulse* interference_stage::add(const std::shared_ptr<radar>&
     for (int round = 0; crowded && round < 3; ++round)
         each_near(core, [this](pulse& other) { fit(other); });
     if (crowded || kept.evidence < least_evidence)
-        return &kept;
+        return true;
 
     for (const auto& each : d_radars)
         each->share += ((each == source) - each->share) / share_memory;
     if (d_told && kept.evidence > unmissable)
         d_told->follow_carrier(result);
-    return &kept;
+    return true;
 }
 
 // Fits a pulse with its radar's newest model. One that does not show keeps its place, at gain 0.

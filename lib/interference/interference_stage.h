@@ -94,8 +94,9 @@ private:
     bool accounted_for(const burst& found) const;
     bool assign(const burst& found);
     void found_radar(const burst& founder);
-    int foresee(const std::shared_ptr<radar>& source, sample_range where);
-    pulse* add(const std::shared_ptr<radar>& source, const pulse_estimate& start);
+    void foresee(const std::shared_ptr<radar>& source, sample_range where);
+    bool
+    add(const std::shared_ptr<radar>& source, const pulse_estimate& start, bool foreseen = false);
     pulse_fitter::result fit(pulse& each);
     void subtract(const pulse& each, float sign);
     void show(const pulse& each, bool decoded);

@@ -66,6 +66,7 @@ pulse_fitter::result pulse_fitter::fit(const pulse_template& shape,
             const double ff = 1.001 * sums.ff - power(mf) / sums.mm;
             const double tf = sums.tf.real() - (std::conj(mt) * mf).real() / sums.mm;
             const double determinant = tt * ff - tf * tf;
+            state.sweeps = determinant < 0.5 * tt * ff;
             rf = pull(sums.fr);
             dt = (ff * rt - tf * rf) / determinant;
             df = (tt * rf - tf * rt) / determinant;

@@ -15,6 +15,8 @@ public:
         float evidence = 0;     //!< The pulse's weighted energy.
         float misfit = 0;       //!< That of what is left.
         double information = 0; //!< The reciprocal of its frequency's variance.
+        bool sweeps =
+            false; //!< Whether a change of frequency looks like one of delay, as in a chirp.
     };
 
     //! The fit moves a pulse by less than this many samples.

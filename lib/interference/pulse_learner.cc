@@ -5,6 +5,8 @@
 #include "interference/excision.h"
 #include "interference/shape_solver.h"
 
+#include <utility>
+
 namespace gr::radcom
 {
 namespace
@@ -50,7 +52,7 @@ pulse_learner::pulse_learner(const stretch& seen, const burst& founder)
         d_excised = median(shares.data(), d_duration) < 0.5f;
     }
     d_shape = std::make_shared<pulse_template>(d_values, 0, margin);
-    pulse_model model{d_shape, 0, d_excised};
+    pulse_model model{d_shape, 0, d_excised, d_wanders};
     if (d_excised) {
         reframe(shares, spread, d_shape->length());
         for (const float share : shares)
@@ -99,7 +101,7 @@ std::optional<pulse_learner::match> pulse_learner::compare(stretch& seen, const 
 
     // A long pulse of one frequency can wander further than the fit would follow it.
     pulse_estimate start = expected, trial = expected;
-    if ((d_wanders || !mature) && core.size() > 16 && found.power > 10 * found.background) {
+    if (d_wanders && core.size() > 16 && found.power > 10 * found.background) {
         d_fitter.render(*d_shape, expected);
         const gr_complex turn = lag_product(seen.at(found.core.begin), found.core.size()) *
                                 std::conj(lag_product(&d_fitter.fitted()[core.begin], core.size()));
@@ -118,8 +120,7 @@ std::optional<pulse_learner::match> pulse_learner::compare(stretch& seen, const 
     }
     const pulse_estimate pulse =
         d_fitter
-            .fit(*d_shape, seen.at(start.first()), seen.weights_at(start.first()), start,
-                 d_wanders || !mature)
+            .fit(*d_shape, seen.at(start.first()), seen.weights_at(start.first()), start, d_wanders)
             .pulse;
 
     const auto count = float(found.extent.size());
@@ -141,10 +142,13 @@ std::optional<pulse_learner::match> pulse_learner::compare(stretch& seen, const 
     return match{pulse, leftover, leftover < allowed};
 }
 
-// Weak sights do not push out what strong ones have taught, until that has faded.
+// Poor sights do not push out what good ones have taught, until that has faded.
 bool pulse_learner::wants(float evidence, bool decoded)
 {
     d_known *= 0.999f;
+    d_since_decoded = decoded ? 0 : std::min(d_since_decoded + 1, max_rest * 4);
+    if (!decoded && d_since_decoded < max_rest * 4 && !young())
+        return false;
     return evidence * d_examples.size() >= (decoded ? 0.002f : 0.05f) * d_known;
 }
 
@@ -189,22 +193,28 @@ void pulse_learner::refit(example& each, bool free_frequency)
                             each.seen.weights_at(start.first()), start, free_frequency);
 }
 
-// The shape keeps the carrier of the newest pulses, and the others are turned to it.
+// The carrier wanders if freeing it explains most of what a fixed one leaves. The shape then keeps
+// that of the newest pulses, and the others are turned to it. A chirp needs none of this: its delay
+// stands in for its carrier.
 void pulse_learner::judge_carrier()
 {
-    std::vector<float> deviations;
-    double mean = 0;
     const int count = std::min(int(d_examples.size()), mature_examples);
+    const auto length = float(d_shape->length());
+    std::vector<float> gains;
+    double mean = 0;
     for (auto each = d_examples.end() - count; each != d_examples.end(); ++each) {
+        const pulse_fitter::result before = each->fit;
+        refit(*each, false);
+        const pulse_fitter::result fixed = std::exchange(each->fit, before);
         refit(*each, true);
-        const double frequency = each->fit.pulse.frequency;
-        deviations.push_back(float(std::min(frequency * frequency * each->fit.information, 1e9)));
-        mean += frequency / count;
+        const float left = std::max(each->fit.misfit - length, 0.f);
+        gains.push_back(each->fit.sweeps ? 0 : fixed.misfit - each->fit.misfit - left);
+        mean += each->fit.pulse.frequency / count;
     }
-    d_wanders = median(deviations.data(), count) > 3;
+    d_wanders = median(gains.data(), count) > 4;
     for (example& each : d_examples) {
         if (!d_wanders && each.fit.pulse.frequency != 0)
-            refit(each, false);
+            refit(each, false), refit(each, false);
         each.fit.pulse.frequency -= d_wanders * mean;
     }
 }
@@ -300,7 +310,7 @@ float pulse_learner::learn_shape()
             refit(each, d_wanders);
         const float last = after;
         after = misfit_of_the_fresh();
-        if (last < 1.2f * after)
+        if (last < (young() ? 1.04f : 1.2f) * after)
             break;
     }
     const int length = d_shape->length();

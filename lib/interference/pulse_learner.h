@@ -78,13 +78,13 @@ private:
     std::shared_ptr<const pulse_model> d_model;
     std::deque<example> d_examples;
     int d_duration, d_grown[2] = {0, 0};
-    bool d_wanders = false, d_excised = false;
+    bool d_wanders = true, d_excised = false;
     float d_roughness = 1;          //!< The share of a usual pulse that does not repeat.
     float d_known = 0, d_fresh = 0; //!< Evidence behind the model, and since.
     float d_patience = 1;           //!< Doubles each time that evidence makes the shape due.
     float d_misfit = 1;             //!< Of the recent pulses, over their noise.
     int d_rest = 0;                 //!< Pulses after which that makes the shape due.
-    int d_since_shape = 0, d_since_covariance = 0; //!< In pulses.
+    int d_since_shape = 0, d_since_covariance = 0, d_since_decoded = 0; //!< In pulses.
     covariance_learner d_covariance;
     pulse_fitter d_fitter;
 };

@@ -25,7 +25,7 @@ void pulse_remover::reset(std::shared_ptr<const pulse_template> shape)
     d_admitted_until = INT64_MIN;
 }
 
-// The decoders know nothing of a carrier that wanders, so each pulse is fitted again without.
+// The decoders know nothing of a carrier that wanders, so such a pulse is fitted again without.
 void pulse_remover::admit(const interference_stage& stream)
 {
     const sample_range frame{d_grid.window(0).begin, d_grid.window(d_grid.symbols() - 1).end};
@@ -35,12 +35,11 @@ void pulse_remover::admit(const interference_stage& stream)
             each->estimate.gain == gr_complex(0) || (read & d_grid.held()).size() < read.size())
             continue;
         const auto& shape = each->model->shape;
-        const pulse_estimate start{each->estimate.sample, each->estimate.delay};
-        const pulse_estimate pulse =
-            d_fitter.fit(*shape, d_grid.at(start.first()), nullptr, start, false).pulse;
-        d_grid.subtract(d_fitter.fitted().data(), {pulse.first(), pulse.first() + shape->length()},
-                        pulse.gain);
-        d_entries.push_back({{shape, pulse}});
+        pulse_estimate pulse{each->estimate.sample, each->estimate.delay,
+                             each->estimate.gain / d_grid.timing().amplitude};
+        if (each->estimate.frequency != 0)
+            pulse = d_fitter.fit(*shape, d_grid.at(pulse.first()), nullptr, pulse, false).pulse;
+        subtract(d_entries.emplace_back(entry{{shape, pulse}}), 1);
     }
     d_admitted_until = frame.end;
 }
