@@ -38,6 +38,12 @@ parameters:
   label: Sample rate
   dtype: real
   default: samp_rate
+- id: fec
+  label: Code rate
+  dtype: raw
+  default: '"none"'
+  options: ['"none"', '"1/3"', '"1/2"', '"2/3"', '"3/4"', '"5/6"']
+  option_labels: [None, 1/3, 1/2, 2/3, 3/4, 5/6]
 
 asserts:
 - ${ 32 <= subcarriers <= 2048 }
@@ -45,17 +51,17 @@ asserts:
 - ${ sample_rate > 0 }
 
 value: >-
-  ${ radcom.ofdm.Config(subcarriers, prefix, modulation, occupied, pilots, gap, sample_rate) }
+  ${ radcom.ofdm.Config(subcarriers, prefix, modulation, occupied, pilots, gap, sample_rate, fec) }
 
 templates:
   imports: from gnuradio import radcom
   var_make: >-
     self.${id} = ${id} = radcom.ofdm.Config(${subcarriers}, ${prefix}, ${modulation}, ${occupied},
-    ${pilots}, ${gap}, ${sample_rate})
+    ${pilots}, ${gap}, ${sample_rate}, ${fec})
   callbacks:
   - >-
     self.set_${id}(radcom.ofdm.Config(${subcarriers}, ${prefix}, ${modulation}, ${occupied},
-    ${pilots}, ${gap}, ${sample_rate}))
+    ${pilots}, ${gap}, ${sample_rate}, ${fec}))
 
 documentation: |-
   What both ends of an OFDM link agree on, as a variable.
@@ -63,7 +69,9 @@ documentation: |-
   Cyclic prefix: in samples. None gives a quarter of the subcarriers.
   Modulation: a name in quotes, or a list of 2, 4, ... or 256 points in label order.
   Occupied: subcarriers in use. None gives 52 of every 64.
-  Pilots: None gives one in 13.
+  Pilots: of an uncoded frame. None gives one in 13.
   Gap: silence after each frame.
+  Code rate: a rate sends the coded frame, which outlasts real radars and moving rooms. None sends
+  the uncoded one. A receiver takes both.
 
 file_format: 1

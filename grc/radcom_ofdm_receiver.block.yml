@@ -61,7 +61,7 @@ templates:
   - set_decoder(${decoder})
 
 documentation: |-
-  Finds and decodes frames under a radar. It learns the shape of the pulses, or is told it.
+  Finds and decodes frames under a radar. It learns the radars, or is told the shape of one.
 
   Config: the transmitter's OFDM Config.
   Radar pulse: a Radar Pulse. With None, the shape is learnt.
@@ -70,7 +70,8 @@ documentation: |-
   Learn the radar: with No and no pulse, nothing is done about a radar.
 
   The port packets gives each payload as a PDU. Its metadata has counter, start,
-  frequency_offset_hz, snr_db, pulse_starts and pulse_gains. The ports symbols and raw_symbols
-  give the equalised points without and with the radar, for constellation plots.
+  frequency_offset_hz, snr_db, pulse_starts, pulse_gains and version, and for a coded frame crc_ok.
+  The ports symbols and raw_symbols give the equalised points without and with the radar, for
+  constellation plots.
 
 file_format: 1

@@ -29,6 +29,10 @@ class Trial:
     def intact(self, frames):
         return [f.counter for f in frames if f.payload == self.packets[f.counter]]
 
+    def lost(self, **options):
+        """By the receiver that is told nothing."""
+        return len(self.packets) - len(set(self.intact(self.receive(None, **options))))
+
     def symbol_error_rate(self, frames, first=0):
         """Every symbol of a frame that was missed counts as wrong."""
         bits = self.config.bits_per_symbol
@@ -48,6 +52,30 @@ def trial(frames, snr_db, radar_db=None, pulses=None, config=None, seed=0, **pat
     pulses = None if radar_db is None else pulses or train()
     path = channel.Config(snr_db, pulses, snr_db + (radar_db or 0), seed=seed, **path)
     return Trial(packets, channel.loopback(ofdm.transmit(packets, config), path, RATE), config)
+
+
+def coded_trial(
+    frames,
+    snr_db,
+    modulation="16qam",
+    fec="2/3",
+    *,
+    size=1500,
+    config=None,
+    air=None,
+    gap=64,
+    sample_rate=RATE,
+    seed=0,
+    **path,
+):
+    config = config or ofdm.Config(modulation=modulation, gap=gap, sample_rate=sample_rate, fec=fec)
+    rng, path = np.random.default_rng(seed), channel.Config(snr_db, seed=seed, **path)
+    packets, path = (
+        [rng.bytes(size) for _ in range(frames)],
+        channel.air(air, path) if air else path,
+    )
+    samples = channel.loopback(ofdm.transmit(packets, config), path, config.sample_rate)
+    return Trial(packets, samples, config)
 
 
 def snr_for_1e3(radar_db, frames=600, pulse=RECTANGLE, pri=161.37, told=True, **options):

@@ -34,7 +34,8 @@ public:
             d_value = centre, d_blocks = 0;
     }
 
-    //! Averages in the block that was checked, leaving out its outliers.
+    //! Averages in the block that was checked, leaving out its outliers. One that is suddenly far
+    //! louder than the last says less.
     void update(const gr_complex* samples, int count)
     {
         const float limit = 16 * d_typical_power;
@@ -48,7 +49,10 @@ public:
             re += keep * x, im += keep * y, kept += keep;
         }
         d_blocks = std::min(d_blocks + 1, memory);
-        d_value += gr_complex(re, im) / (std::max(kept, 1.f) * d_blocks);
+        const bool fresh = d_blocks == 1 || d_usual_power == 0;
+        d_usual_power = fresh ? d_typical_power : std::min(d_typical_power, 8 * d_usual_power);
+        const float trust = d_usual_power / (d_typical_power + 1e-30f);
+        d_value += trust * gr_complex(re, im) / (std::max(kept, 1.f) * d_blocks);
     }
 
 private:
@@ -56,7 +60,7 @@ private:
     static constexpr int memory = 16; //!< In blocks.
 
     gr_complex d_value = 0;
-    float d_typical_power = 0;
+    float d_typical_power = 0, d_usual_power = 0;
     int d_blocks = 0;
 };
 

@@ -81,7 +81,9 @@ bool canceller::filter(const burst& found, sample_range block, gr_complex* out)
     float kept = 0;
     for (int64_t n = found.extent.begin; n < found.extent.end; ++n)
         kept += d_cleaned.kept[n - reach.begin];
-    return kept > 0.5f * found.extent.size();
+    for (const auto& lost : d_cleaned.lost)
+        kept -= inner(lost.samples.data(), lost.samples.data(), lost.where.size()).real();
+    return kept > std::min(0.5f * found.extent.size(), found.extent.size() - 3.f);
 }
 
 } // namespace gr::radcom

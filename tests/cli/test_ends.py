@@ -117,3 +117,28 @@ def test_a_full_disk_gives_one_line_and_leaves_nothing(folder):
 def test_bad_input_gives_one_line_and_writes_nothing(command, words, folder):
     assert_refused(radcom(*command.split()), words)
     assert [path.name for path in folder.iterdir()] == ["in"]
+
+
+def test_ofdm_sends_at_least_1_2_bits_a_sample_unless_told_otherwise(tmp_path):
+    (tmp_path / "large").write_bytes(bytes(100_000))
+    radcom_json("transmit", "ofdm", "--input", tmp_path / "large", "--radio", "file:x.sigmf-meta")
+    samples = np.fromfile("x.sigmf-data", np.complex64)
+    assert 800_000 / len(samples) > 1.2
+    assert {frame.version for frame in ofdm.receive(samples)} == {2}
+
+
+@pytest.mark.parametrize(
+    ("sending", "receiving"),
+    [
+        ("--fec 5/6 --modulation 256qam --packet-bytes 4096", ""),
+        ("--fec 1/3 --modulation bpsk", "--fec none"),
+        ("", "--fec turbo"),
+        ("--fec none", ""),
+    ],
+)
+def test_ofdms_receiver_needs_neither_rate_nor_modulation_nor_version(sending, receiving, tmp_path):
+    (tmp_path / "sent").write_bytes(bytes(range(256)) * 40)
+    air = ["--radio", f"file:{tmp_path}/x.sigmf-meta"]
+    radcom_json("transmit", "ofdm", "--input", tmp_path / "sent", *air, *sending.split())
+    report = radcom_json("receive", "ofdm", "--output", tmp_path / "got", *air, *receiving.split())
+    assert (report["delivered"], report["packet_error_rate"]) == (True, 0)

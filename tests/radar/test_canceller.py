@@ -35,17 +35,20 @@ def test_two_radars_and_a_chirp_with_deep_fades():
 
 
 @pytest.mark.parametrize("fault", ["clipped", "random"])
-def test_pulses_that_clip_or_do_not_repeat_are_blanked(fault):
+def test_pulses_that_clip_or_do_not_repeat_do_no_more_harm_than_zeros(fault):
     rng = np.random.default_rng(2)
-    samples = noise(rng, 50_000)
+    link = noise(rng, 50_000)
+    samples = link.copy()
     places = np.arange(500, 49_000, 700)[:, None] + np.arange(30)
     turns = rng.random(places.shape) if fault == "random" else np.arange(30) ** 2 / 120
     samples[places] += 100 * np.exp(2j * np.pi * (turns + rng.random((len(places), 1))))
     if fault == "clipped":
         samples = np.clip(samples.view(float), -30, 30).view(complex)
-    left = np.abs(radar.cancel(samples)[places]).max(axis=1)
-    # Pulses that clip at the same phase do repeat, and may be subtracted down to the link's level.
-    assert np.mean(left < 0.1) >= (1 if fault == "random" else 0.8)
+    cleaned = radar.cancel(samples)
+    left = np.abs(cleaned[places])
+    # Zeros are off by the link's own power. Pulses that clip do repeat in part, and may be filtered.
+    assert power((cleaned - link)[places]) < 1.1
+    assert fault == "clipped" or left.max() < 0.1
     assert left.max() < 5
 
 

@@ -14,7 +14,7 @@ namespace gr::radcom
  *
  * Each frame gives a PDU on `packets`, with its measurements as metadata. `symbols` and
  * `raw_symbols` give its equalised payload with the radar removed, and left in. `soft_bits` gives
- * a log-likelihood ratio for each bit of the payload.
+ * a log-likelihood ratio for each bit of an uncoded payload.
  */
 class RADCOM_API ofdm_receiver : virtual public gr::block
 {

@@ -33,8 +33,8 @@ class ReceiverBlock(_native.Receiver):
 
     ``packets`` gives each frame's payload as a PDU. Its metadata has the measurements of `Frame`,
     and ``rx_time`` if the stream has such tags. ``symbols`` and ``raw_symbols`` give PDUs for
-    constellation plots, and ``soft_bits`` a PDU with a float for each bit of the payload, positive
-    for a 1. Those three cost nothing while unconnected.
+    constellation plots, and ``soft_bits`` a PDU with a float for each bit of an uncoded payload,
+    positive for a 1. Those three cost nothing while unconnected.
     """
 
     def __init__(

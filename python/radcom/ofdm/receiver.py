@@ -67,7 +67,7 @@ def receive(
         pulse: The shape of the radar's pulses. With None, it is learnt from the samples.
         pulse_offset_hz: Roughly where that pulse's carrier is. The receiver finds the rest.
         decoder: One of `DECODERS`. It applies to the payload: frames and headers are always
-            found with the radar removed.
+            found with the radar removed. The paper's four rules differ only on uncoded frames.
         learn: If False, and there is no ``pulse``, nothing is done about a radar.
     """
     config = _checks.config(config, Config)
