@@ -66,5 +66,5 @@ def main():
     axes.set(ylabel="Goodput, as a share of that with no radar (%)", ylim=(0, 102))
     axes.grid(axis="y", alpha=0.3)
     axes.set_axisbelow(True)
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=3, frameon=False)
     _figures.save(figure, "ofdm_goodput.png")

@@ -46,7 +46,7 @@ def test_pulses_that_clip_or_do_not_repeat_do_no_more_harm_than_zeros(fault):
         samples = np.clip(samples.view(float), -30, 30).view(complex)
     cleaned = radar.cancel(samples)
     left = np.abs(cleaned[places])
-    # Zeros are off by the link's own power. Pulses that clip do repeat in part, and may be filtered.
+    # Zeros are off by the power of the link. Clipped pulses repeat in part, and may be filtered.
     assert power((cleaned - link)[places]) < 1.1
     assert fault == "clipped" or left.max() < 0.1
     assert left.max() < 5
