@@ -38,7 +38,7 @@ public:
     bool start() override
     {
         d_flushed = false;
-        return true;
+        return packet_input::start();
     }
 
     void forecast(int, gr_vector_int& required) override

@@ -7,6 +7,7 @@
 #include <boost/thread/thread.hpp>
 
 #include <set>
+#include <thread>
 
 namespace gr::radcom
 {
@@ -49,8 +50,10 @@ private:
                         .warn("dropping messages: {} takes none", listener.alias());
                 return false;
             }
-            // Boost's sleep lets the scheduler interrupt it when the flowgraph stops.
-            boost::this_thread::sleep(boost::posix_time::milliseconds(1));
+            // A flowgraph that stops may go on later, so the block must finish what it is doing.
+            if (boost::this_thread::interruption_requested())
+                return true;
+            std::this_thread::sleep_for(std::chrono::milliseconds(1));
         }
         d_stalled.erase(&listener);
         return true;

@@ -47,8 +47,11 @@ public:
     using sptr = std::shared_ptr<stream_processor>;
     //! Takes equally many samples of each input, their count, and whether they are the last.
     using processor = std::function<result(const gr_vector_const_void_star&, int, bool)>;
+    //! Is told how many samples of each input a restart of the flowgraph has taken.
+    using skipper = std::function<void(int64_t)>;
 
-    static sptr make(const std::string& name, const shape& layout, processor process);
+    static sptr
+    make(const std::string& name, const shape& layout, processor process, skipper skip = {});
 };
 
 } // namespace gr::radcom

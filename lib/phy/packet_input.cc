@@ -13,6 +13,15 @@ packet_input::packet_input(size_t max_bytes) : d_max_bytes(max_bytes)
     set_msg_handler(pmt::mp("packets"), [this](const pmt::pmt_t& message) { enqueue(message); });
 }
 
+// A restart empties the buffers, so the stream goes on somewhere within a later packet.
+bool packet_input::start()
+{
+    if (std::exchange(d_missing, 0))
+        drop("the flowgraph was restarted in the middle of it");
+    d_partial = {};
+    return true;
+}
+
 void packet_input::drop(const std::string& reason)
 {
     // A flood of bad packets must not become a flood of log lines.

@@ -13,6 +13,9 @@ namespace gr::radcom
 //! A transmitter's way in: PDUs on the port `packets`, or a byte stream cut by `packet_len` tags.
 class packet_input : virtual public gr::block
 {
+public:
+    bool start() override;
+
 protected:
     struct packet {
         std::vector<uint8_t> bytes;

@@ -7,6 +7,19 @@
 namespace gr::radcom
 {
 
+bool sample_input::check_topology(int, int)
+{
+    d_gap.measure();
+    return true;
+}
+
+bool sample_input::start()
+{
+    if (const int64_t missing = d_gap.settle())
+        d_clock.skip(position(), missing);
+    return true;
+}
+
 // The scheduler does not tell a block that its input has ended. So one sample is always left
 // unread until it has, which brings one last call in which to flush the final frames.
 void sample_input::forecast(int, gr_vector_int& required) { required[0] = input_ended() ? 1 : 2; }

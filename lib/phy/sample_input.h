@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/restart_gap.h"
 #include "phy/stream_clock.h"
 
 #include <gnuradio/block.h>
@@ -12,6 +13,8 @@ namespace gr::radcom
 class sample_input : virtual public gr::block
 {
 public:
+    bool check_topology(int, int) override;
+    bool start() override;
     void forecast(int, gr_vector_int& required) override;
     int general_work(int,
                      gr_vector_int& available,
@@ -40,6 +43,7 @@ private:
 
     const double d_sample_rate;
     stream_clock d_clock;
+    restart_gap d_gap{*this};
     const pmt::pmt_t d_rx_time = pmt::mp("rx_time");
 };
 

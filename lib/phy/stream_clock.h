@@ -30,6 +30,9 @@ public:
         d_marks.push_back({position, pmt::to_uint64(whole), pmt::to_double(rest)});
     }
 
+    //! Says that `count` samples were lost just before `position`.
+    void skip(int64_t position, int64_t count) { mark(position, time_at(position + count)); }
+
     //! PMT_NIL if no tag came before `position`.
     pmt::pmt_t time_at(int64_t position) const
     {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/bounded_port.h"
 #include "phy/callback_blocks.h"
+#include "phy/restart_gap.h"
 #include "phy/stream_clock.h"
 
 #include <gnuradio/block_detail.h>
@@ -17,14 +18,32 @@ namespace
 class processor_block : public stream_processor
 {
 public:
-    processor_block(const std::string& name, const shape& layout, processor process)
+    processor_block(const std::string& name, const shape& layout, processor process, skipper skip)
         : block(name,
                 io_signature::make(layout.inputs, layout.inputs, sizeof(gr_complex)),
                 io_signature::make(layout.has_output, layout.has_output, sizeof(gr_complex))),
-          d_process(std::move(process)), d_clock(layout.sample_rate)
+          d_process(std::move(process)), d_skip(std::move(skip)), d_clock(layout.sample_rate)
     {
         for (const std::string& port : layout.ports)
             d_ports.try_emplace(port, *this, port.c_str());
+    }
+
+    bool check_topology(int, int) override
+    {
+        d_gap.measure();
+        return true;
+    }
+
+    bool start() override
+    {
+        const int64_t missing = d_gap.settle();
+        if (missing && d_skip) {
+            d_skip(missing);
+            d_position += missing;
+        } else if (missing) {
+            d_clock.skip(d_position, missing);
+        }
+        return true;
     }
 
     // One sample stays unread until the input has ended, so that the end brings one more call.
@@ -40,7 +59,7 @@ public:
                      gr_vector_void_star& outputs) override
     {
         try {
-            if (d_unsent.empty())
+            if (d_unsent.empty() && !realign(available))
                 take(inputs, *std::min_element(available.begin(), available.end()));
         } catch (const std::exception& error) {
             d_logger->error("{}", error.what());
@@ -63,16 +82,29 @@ private:
         return input->done() ? input->items_available() : -1;
     }
 
+    bool realign(const gr_vector_int& available)
+    {
+        note_times(int(std::min<int64_t>(d_gap.ahead(0), available[0])),
+                   d_position - d_gap.ahead(0));
+        return d_gap.skip(available);
+    }
+
+    void note_times(int count, int64_t position)
+    {
+        std::vector<tag_t> tags;
+        if (count)
+            get_tags_in_window(tags, 0, 0, count, d_rx_time);
+        for (const tag_t& tag : tags)
+            d_clock.mark(position + int64_t(tag.offset - nitems_read(0)), tag.value);
+    }
+
     void take(const gr_vector_const_void_star& inputs, int available)
     {
         bool last = false;
         for (size_t port = 0; port < inputs.size(); ++port)
             last |= samples_to_the_end(port) == available;
         const int count = available - !last;
-        std::vector<tag_t> tags;
-        get_tags_in_window(tags, 0, 0, count, d_rx_time);
-        for (const tag_t& tag : tags)
-            d_clock.mark(d_position + int64_t(tag.offset - nitems_read(0)), tag.value);
+        note_times(count, d_position);
         d_position += count;
 
         result made = d_process(inputs, count, last);
@@ -86,6 +118,8 @@ private:
     }
 
     const processor d_process;
+    const skipper d_skip;
+    restart_gap d_gap{*this};
     std::map<std::string, bounded_port> d_ports;
     stream_clock d_clock;
     int64_t d_position = 0;
@@ -95,10 +129,13 @@ private:
 
 } // namespace
 
-stream_processor::sptr
-stream_processor::make(const std::string& name, const shape& layout, processor process)
+stream_processor::sptr stream_processor::make(const std::string& name,
+                                              const shape& layout,
+                                              processor process,
+                                              skipper skip)
 {
-    return gnuradio::make_block_sptr<processor_block>(name, layout, std::move(process));
+    return gnuradio::make_block_sptr<processor_block>(name, layout, std::move(process),
+                                                      std::move(skip));
 }
 
 } // namespace gr::radcom

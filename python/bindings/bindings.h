@@ -22,6 +22,15 @@ using ndarray = py::array_t<T, py::array::c_style | py::array::forcecast>;
 //! For setters that wait on a block's lock: its thread may in turn be waiting for Python.
 using without_gil = py::call_guard<py::gil_scoped_release>;
 
+//! A reference to a Python object that threads without the GIL may copy and drop.
+inline std::shared_ptr<py::object> shared(py::object object)
+{
+    return {new py::object(std::move(object)), [](py::object* held) {
+                const py::gil_scoped_acquire locked;
+                delete held;
+            }};
+}
+
 template <class T>
 std::vector<T> to_vector(const ndarray<T>& values)
 {

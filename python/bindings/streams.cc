@@ -3,19 +3,12 @@
 
 #include "phy/callback_blocks.h"
 
+#include <gnuradio/block_detail.h>
+
 namespace gr::radcom
 {
 namespace
 {
-
-//! A reference to a Python function that threads without the GIL may copy and drop.
-std::shared_ptr<py::function> shared(py::function function)
-{
-    return {new py::function(std::move(function)), [](py::function* held) {
-                const py::gil_scoped_acquire locked;
-                delete held;
-            }};
-}
 
 pmt::pmt_t to_pmt(const py::handle& value)
 {
@@ -59,7 +52,8 @@ stream_processor::sptr make_processor(const std::string& name,
                                       double sample_rate,
                                       int inputs,
                                       bool has_output,
-                                      const std::vector<std::string>& ports)
+                                      const std::vector<std::string>& ports,
+                                      const py::object& skip)
 {
     const auto call = shared(std::move(process));
     const auto run = [=](const gr_vector_const_void_star& streams, int count, bool last) {
@@ -76,7 +70,13 @@ stream_processor::sptr make_processor(const std::string& name,
                 result.pdus.push_back(to_pdu(parts.cast<py::tuple>()));
         return result;
     };
-    return stream_processor::make(name, {inputs, has_output, ports, sample_rate}, run);
+    stream_processor::skipper tell;
+    if (!skip.is_none())
+        tell = [call = shared(skip)](int64_t count) {
+            const py::gil_scoped_acquire locked;
+            (*call)(count);
+        };
+    return stream_processor::make(name, {inputs, has_output, ports, sample_rate}, run, tell);
 }
 
 void bind(py::module& module)
@@ -91,7 +91,12 @@ void bind(py::module& module)
         module, "StreamProcessor")
         .def(py::init(&make_processor), py::arg("name"), py::arg("process"), py::arg("sample_rate"),
              py::arg("inputs") = 1, py::arg("has_output") = false,
-             py::arg("ports") = std::vector<std::string>());
+             py::arg("ports") = std::vector<std::string>(), py::arg("skip") = py::none());
+    module.def("is_held", [](const block_sptr& block) {
+        return block.use_count() > 2; // Python's own reference, and this argument.
+    });
+    module.def("has_ended",
+               [](const gr::block& block) { return block.detail() && block.detail()->done(); });
 }
 
 const topic registered("streams", bind);

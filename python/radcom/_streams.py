@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Small blocks that join arrays and Python code to a flowgraph."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
@@ -10,24 +12,50 @@ import pmt
 from gnuradio import gr
 
 from ._checks import ComplexArray
+from ._native.streams import is_held
 
 
 class KeptAlive:
     """For a block written in Python.
 
-    GNU Radio holds no reference to one, and crashes if it is collected. This holds one from when
-    the block is connected until it has run, so that ``connect(Block(), ...)`` is safe.
+    GNU Radio holds no reference to one, and crashes if it is collected. This holds one for as long
+    as a flowgraph holds the block, so that ``connect(Block(), ...)`` is safe through any number of
+    stops and starts. The block must not refer to its flowgraph, or neither is ever freed.
     """
 
+    gateway: Any
     _connected: ClassVar[set["KeptAlive"]] = set()
 
     def to_basic_block(self) -> Any:
+        _release_blocks()
+        handle = self.gateway.to_basic_block()
         self._connected.add(self)
-        return self.gateway.to_basic_block()  # type: ignore[attr-defined]
+        return handle
 
-    def stop(self) -> bool:
-        self._connected.discard(self)
-        return True
+
+def _release_blocks() -> bool:
+    """Lets go of those that no flowgraph holds. Returns whether there were any."""
+    loose = [block for block in tuple(KeptAlive._connected) if not is_held(block.gateway)]
+    KeptAlive._connected.difference_update(loose)
+    # Another thread may have connected one meanwhile.
+    KeptAlive._connected.update([block for block in loose if is_held(block.gateway)])
+    return bool(loose)
+
+
+def _before_collection(phase: str, details: dict[str, int]) -> None:
+    if phase == "start" and details["generation"] == 2:
+        _release_blocks()
+
+
+gc.callbacks.append(_before_collection)
+atexit.register(gc.callbacks.remove, _before_collection)
+
+
+def collect_flowgraphs() -> None:
+    """Frees those that the program has let go of, and all that their blocks hold."""
+    gc.collect()
+    if _release_blocks():
+        gc.collect()
 
 
 class ArraySource(gr.sync_block):
@@ -96,7 +124,7 @@ class MessageSink(KeptAlive, gr.basic_block):
 
     def stop(self) -> bool:
         self._drain()
-        return super().stop()
+        return True
 
 
 def pieces(samples: ComplexArray) -> Iterator[tuple[ComplexArray, bool]]:

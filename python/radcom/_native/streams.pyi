@@ -15,7 +15,8 @@ class BurstTransmitter(gr.basic_block):
 
 # ``process`` takes a piece of each input, and whether they are the last. It returns samples if the
 # block has an output, and otherwise PDUs as (port, position, metadata, payload). Payloads and
-# values are numbers, bytes or flat arrays.
+# values are numbers, bytes or flat arrays. ``skip`` is told how many samples a restart has taken,
+# and positions then count those too.
 class StreamProcessor(gr.basic_block):
     def __init__(
         self,
@@ -25,4 +26,11 @@ class StreamProcessor(gr.basic_block):
         inputs: int = 1,
         has_output: bool = False,
         ports: Sequence[str] = (),
+        skip: Callable[[int], None] | None = None,
     ) -> None: ...
+
+# Whether a flowgraph, or anything else in C++, holds the block.
+def is_held(block: Any, /) -> bool: ...
+
+# Whether its stream has ended, as against its flowgraph having been stopped or locked.
+def has_ended(block: Any, /) -> bool: ...

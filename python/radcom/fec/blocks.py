@@ -24,6 +24,11 @@ class EncoderBlock(KeptAlive, gr.basic_block):
         self._packet, self._missing, self._coded = b"", 0, b""
         self._times: list[Any] = []
 
+    def start(self) -> bool:
+        """A restart has emptied the buffers, and with them the rest of any packet in hand."""
+        self._missing, self._coded = 0, b""
+        return True
+
     def forecast(self, _room: int, inputs: int) -> list[int]:
         return [int(not self._coded)] * inputs
 

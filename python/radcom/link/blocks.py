@@ -40,6 +40,12 @@ class FileSourceBlock(KeptAlive, gr.sync_block):
         #: What stopped the block early, if the file could not be read.
         self.error: OSError | None = None
 
+    def start(self) -> bool:
+        """A restart has emptied the buffers, so a packet that was half out is sent anew."""
+        self._sequence -= bool(self._rest)
+        self._rest = b""
+        return True
+
     def work(self, _inputs: Any, outputs: list[Any]) -> int:
         out, done = outputs[0].data, 0
         while done < len(out):

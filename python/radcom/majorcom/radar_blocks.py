@@ -30,6 +30,13 @@ class _Runs:
         self._config, self._size, self._interval = config, pulses * config.period_samples, interval
         self._streams, self._start = [History() for _ in range(config.antennas)], 0
 
+    def skip(self, count: int) -> None:
+        """The next run starts with the first whole pulse after the gap, or later."""
+        for stream in self._streams:
+            stream.append(np.zeros(count, np.complex64))
+        period = self._config.period_samples
+        self._start += max(-((self._start - self._streams[0].end) // period), 0) * period
+
     def push(self, pieces: Sequence[ComplexArray]) -> list[tuple[int, Integers, Config]]:
         """For each whole run: its start, its words, and the config of the antennas that sent."""
         config, runs = self._config, []
@@ -71,10 +78,16 @@ class RadarBlock(StreamProcessor):
         pulses = _checks.integer("pulses", pulses, 2, caesar.MAX_PULSES)
         samples = _checks.number("interval_s", interval_s, 0, 1e6) * config.sample_rate
         interval = max(round(samples / (pulses * config.period_samples)), 1)
-        looks = _Looks(_Runs(config, pulses, interval), _checks.seed(seed))
+        runs = _Runs(config, pulses, interval)
+        looks = _Looks(runs, _checks.seed(seed))
         ports = ["targets", "map"]
         super().__init__(
-            "majorcom_radar", looks.push, config.sample_rate, config.antennas, ports=ports
+            "majorcom_radar",
+            looks.push,
+            config.sample_rate,
+            config.antennas,
+            ports=ports,
+            skip=runs.skip,
         )
         self._looks = looks
         self.set_targets(targets)
@@ -119,7 +132,9 @@ class Monitor(StreamProcessor):
                 kept.extend(words for _, words, _ in runs.push(arguments[:-1]))
             return []
 
-        super().__init__("majorcom_monitor", keep, config.sample_rate, config.antennas)
+        super().__init__(
+            "majorcom_monitor", keep, config.sample_rate, config.antennas, skip=runs.skip
+        )
         self._config, self._seed, self._kept = config, seed, kept
 
     def figures(self) -> dict[str, Any]:

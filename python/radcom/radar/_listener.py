@@ -22,11 +22,14 @@ class Listener(ABC, Generic[T]):
     def __init__(self, search: Search, stream: History | Histories, pulse_samples: int) -> None:
         self._input = stream
         self._frames: list[T] = []
-        self._work = self._run(search, pulse_samples)
+        self._search, self._pulse_samples = search, pulse_samples
+        self._work = self._run(0)
 
     def push(self, samples: Any, last: bool) -> list[T]:
         self._input.append(samples, last)
         next(self._work, None)
+        if last:  # A flowgraph can be run again.
+            self._work = self._run(self._input.end)
         frames, self._frames = self._frames, []
         return frames
 
@@ -38,8 +41,9 @@ class Listener(ABC, Generic[T]):
     def _follow(self, sighting: Any) -> Waiting[int | None]:
         """Adds to ``_frames``. Returns where the search goes on, or None if it was no frame."""
 
-    def _run(self, search: Search, length: int) -> Waiting[None]:
-        position = -length
+    def _run(self, first: int) -> Waiting[None]:
+        search, length = self._search, self._pulse_samples
+        position = first - length
         while position < self._input.end or not self._input.ended:
             self._input.forget_before(position - 2 * length)
             sighting, position = yield from search(position)

@@ -61,13 +61,19 @@ class ProcessorBlock(StreamProcessor):
     ``detections`` has ``range_m``, ``speed_mps`` and ``snr_db`` for one target after the other.
     ``map`` has the power, one speed after the other, with ``range_m``, ``speed_mps`` and
     ``detections`` in its metadata. Both have ``start``, the position of the map's first sample.
+    A restart of the flowgraph costs the map that it falls in, and the two streams stay in step.
     """
 
     def __init__(self, processing: Processing, false_alarm_rate: float = 1e-6) -> None:
         maps = _Maps(_checks.instance("processing", processing, Processing))
         ports = ["detections", "map"]
         super().__init__(
-            "radcom_radar_processor", maps.push, processing.sample_rate, 2, ports=ports
+            "radcom_radar_processor",
+            maps.push,
+            processing.sample_rate,
+            2,
+            ports=ports,
+            skip=maps.skip,
         )
         self._maps = maps
         self.set_false_alarm_rate(false_alarm_rate)
@@ -90,13 +96,22 @@ class _Maps:
         self.processing, self.false_alarm_rate = processing, 0.0
         self._sent, self._received, self._start = History(), History(), 0
 
-    def push(self, sent: ComplexArray, received: ComplexArray, _last: bool) -> list[Any]:
+    def skip(self, count: int) -> None:
+        """The next map starts with a whole pulse, and holds no echo of one from before the gap."""
+        for stream in (self._sent, self._received):
+            stream.append(np.zeros(count, np.complex64))
+        pri = self.processing.pri_samples
+        self._start += ((self._sent.end - self._start) // pri + 2) * pri
+
+    def push(self, sent: ComplexArray, received: ComplexArray, last: bool) -> list[Any]:
         self._sent.append(sent)
         self._received.append(received)
         pdus, how = [], self.processing
         while self._start + how.samples <= self._sent.end:
             pdus += self._pdus(self._start, how)
             self._start += how.samples
+        if last:
+            self._start = self._sent.end
         self._sent.forget_before(self._start)
         self._received.forget_before(self._start)
         return pdus

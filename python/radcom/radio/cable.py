@@ -11,6 +11,7 @@ import numpy as np
 from gnuradio import gr
 
 from .._checks import ComplexArray
+from .._native.streams import has_ended
 from .._streams import KeptAlive
 
 #: A block that waits in Python cannot be interrupted, so it goes back to the scheduler this often.
@@ -26,12 +27,13 @@ class Cable:
         self.channels = channels
         self.ends: set[str] = set()
         self.pieces: queue.Queue[ComplexArray] = queue.Queue(8)
-        self.unplugged = threading.Event()
+        #: Set once the sink's stream has ended, and while the source is not running.
+        self.spent, self.unheard = threading.Event(), threading.Event()
 
     @classmethod
     def plug(cls, end: str, channels: int) -> "Cable":
         cable = cls._loose and cls._loose()
-        if cable and end not in cable.ends and not cable.unplugged.is_set():
+        if cable and end not in cable.ends and not (cable.spent.is_set() or cable.unheard.is_set()):
             if cable.channels != channels:
                 raise ValueError(
                     f"the loopback's {end} has {channels} channels, but its other end has "
@@ -45,27 +47,25 @@ class Cable:
         return cable
 
 
-class _End(KeptAlive, gr.sync_block):
-    _cable: Cable
-
-    def start(self) -> bool:
-        self._cable.unplugged.clear()
-        return True
-
-    def stop(self) -> bool:
-        self._cable.unplugged.set()
-        return super().stop()
-
-
-class CableSink(_End):
+class CableSink(KeptAlive, gr.sync_block):
     """With no source to hear them, its samples are dropped."""
 
     def __init__(self, channels: int) -> None:
         super().__init__("radcom_cable_sink", [np.complex64] * channels, None)
         self._cable = Cable.plug("sink", channels)
+        weakref.finalize(self, self._cable.spent.set)
+
+    def start(self) -> bool:
+        self._cable.spent.clear()
+        return True
+
+    def stop(self) -> bool:
+        if has_ended(self.gateway):
+            self._cable.spent.set()
+        return True
 
     def work(self, inputs: list[ComplexArray], _outputs: Any) -> int:
-        if "source" in self._cable.ends and not self._cable.unplugged.is_set():
+        if "source" in self._cable.ends and not self._cable.unheard.is_set():
             try:
                 self._cable.pieces.put(np.array(inputs), timeout=_PATIENCE_S)
             except queue.Full:
@@ -73,7 +73,7 @@ class CableSink(_End):
         return len(inputs[0])
 
 
-class CableSource(_End):
+class CableSource(KeptAlive, gr.sync_block):
     """Ends when the sink does. With no sink it gives zeros."""
 
     def __init__(self, channels: int) -> None:
@@ -81,11 +81,19 @@ class CableSource(_End):
         self._cable = Cable.plug("source", channels)
         self._rest = np.empty((channels, 0), np.complex64)
 
+    def start(self) -> bool:
+        self._cable.unheard.clear()
+        return True
+
+    def stop(self) -> bool:
+        self._cable.unheard.set()
+        return True
+
     def work(self, _inputs: Any, outputs: list[ComplexArray]) -> int:
         if "sink" not in self._cable.ends:
             self._rest = np.zeros((len(outputs), len(outputs[0])), np.complex64)
         if not self._rest.size:
-            if self._cable.unplugged.is_set() and self._cable.pieces.empty():
+            if self._cable.spent.is_set() and self._cable.pieces.empty():
                 return -1
             with suppress(queue.Empty):
                 self._rest = self._cable.pieces.get(timeout=_PATIENCE_S)

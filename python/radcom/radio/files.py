@@ -37,17 +37,17 @@ def open_recording(path: str, config: Config, sample_rate: float) -> tuple[Recor
 
 
 class Player(KeptAlive, gr.sync_block):
-    """Plays some channels of a recording once, and then ``tail`` zeros."""
+    """Plays some channels of a recording once."""
 
-    def __init__(self, recording: Recording, channels: tuple[int, ...], tail: int) -> None:
+    def __init__(self, recording: Recording, channels: tuple[int, ...]) -> None:
         super().__init__("radcom_player", None, [np.complex64] * len(channels))
         widen_buffer(self, _BUFFER)
         self.recording, self.position = recording, 0
-        self._channels, self._end = channels, recording.length + tail
+        self._channels = channels
         self.error: Exception | None = None
 
     def work(self, _inputs: Any, outputs: list[ComplexArray]) -> int:
-        count = min(len(outputs[0]), self._end - self.position)
+        count = min(len(outputs[0]), self.recording.length - self.position)
         try:
             rows = np.atleast_2d(self.recording.read(self.position, count))
         except (OSError, ValueError) as error:
@@ -55,13 +55,17 @@ class Player(KeptAlive, gr.sync_block):
             LOG.error(self.error)
             return -1
         for output, channel in zip(outputs, self._channels, strict=True):
-            output[: rows.shape[1]], output[rows.shape[1] : count] = rows[channel], 0
+            output[:count] = rows[channel]
         self.position += count
         return count or -1
 
 
 class Recorder(KeptAlive, gr.sync_block):
-    """Writes its inputs, with an annotation for each ``radar_pulse`` tag on the first."""
+    """Writes its inputs, with an annotation for each ``radar_pulse`` tag on the first.
+
+    It cannot tell a flowgraph that has stopped for good from one that will go on. So the recording
+    is made whole at each stop, and grows again after a start.
+    """
 
     def __init__(self, path: str, rate: float, config: Config) -> None:
         self._writer = Writer(path, rate, len(config.channels), config.frequency_hz)
@@ -71,11 +75,14 @@ class Recorder(KeptAlive, gr.sync_block):
         self.error: Exception | None = None
 
     def work(self, inputs: list[ComplexArray], _outputs: Any) -> int:
-        count = len(inputs[0])
+        count, shift = len(inputs[0]), self._writer.length - self.nitems_read(0)
+        if self.error:
+            return -1
         try:
+            self._writer._reopen()
             for tag in self.get_tags_in_window(0, 0, count, self._pulse_key):
                 if width := self._width(tag.value):
-                    self._writer.annotate(tag.offset, width, "radar pulse")
+                    self._writer.annotate(tag.offset + shift, width, "radar pulse")
             self._writer.write(inputs[0] if len(inputs) == 1 else inputs)
         except (OSError, ValueError) as error:
             self._fail(error)

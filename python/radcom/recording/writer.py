@@ -3,7 +3,9 @@
 
 import hashlib
 import json
+import os
 import tempfile
+import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -58,7 +60,8 @@ class Writer:
         self.length = 0
         self._hash = hashlib.sha512()
         self._files: ExitStack | None = None
-        self._closed = False
+        self._closed = self._whole = False
+        self._starts = [0]
         self._last_start = 0
 
     def write(self, samples: ArrayLike) -> None:
@@ -86,7 +89,30 @@ class Writer:
                 with files.enter_context(replacing(meta)).open("w", encoding="ascii") as file:
                     self._write_metadata(file)
             files.close()
-        self._closed = True
+        self._closed = self._whole = True
+
+    def _reopen(self) -> None:
+        """After `close`, goes on in the same files with a new capture segment.
+
+        An error from here on leaves them as they were at that `close`.
+        """
+        if not self._whole:
+            return
+        self._closed = self._whole = False
+        size, self._files = self.length * self._channels * 8, ExitStack()
+        if self.length > self._starts[-1]:
+            self._starts.append(self.length)
+
+        def undo(failure: object, *_: object) -> None:
+            if failure:
+                os.truncate(self._data, size)
+
+        with self._writing() as files:
+            files.push(undo)
+            self._samples = files.enter_context(self._data.open("ab"))
+            for meta in self._meta:  # The hash would be wrong if the program were killed.
+                with replacing(meta) as path, path.open("w", encoding="ascii") as file:
+                    self._write_metadata(file, hashed=False)
 
     def __enter__(self) -> "Writer":
         return self
@@ -107,9 +133,8 @@ class Writer:
                 self._samples = files.enter_context(
                     files.enter_context(replacing(self._data)).open("wb")
                 )
-                self._annotations = files.enter_context(
-                    tempfile.TemporaryFile("w+", dir=self._data.parent)  # noqa: SIM115
-                )
+                self._annotations = tempfile.TemporaryFile("w+", dir=self._data.parent)  # noqa: SIM115
+                weakref.finalize(self, _discard, self._annotations)
             yield self._files
         except OSError as error:
             self._abandon(error)
@@ -121,7 +146,8 @@ class Writer:
             with suppress(OSError):
                 self._files.__exit__(type(error), error, None)
 
-    def _write_metadata(self, file: IO[str]) -> None:
+    def _write_metadata(self, file: IO[str], hashed: bool = True) -> None:
+        starts = [start for start in self._starts if start < self.length or not start]
         head = {
             "global": {
                 "core:datatype": "cf32_le",
@@ -129,9 +155,9 @@ class Writer:
                 "core:num_channels": self._channels,
                 "core:version": sigmf_files.VERSION,
                 "core:recorder": f"gr-radcom {__version__}",
-                "core:sha512": self._hash.hexdigest(),
+                **({"core:sha512": self._hash.hexdigest()} if hashed else {}),
             },
-            "captures": [self._capture],
+            "captures": [self._capture | {"core:sample_start": start} for start in starts],
             "annotations": [],
         }
         file.write(json.dumps(head, indent=2).removesuffix("]\n}"))
@@ -147,6 +173,11 @@ class Writer:
                 file.write(f"{separator}\n    {json.dumps(entry)}")
                 separator = ","
         file.write("\n  ]\n}\n")
+
+
+def _discard(file: IO[str]) -> None:
+    with suppress(OSError):
+        file.close()
 
 
 def write(
