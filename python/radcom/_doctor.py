@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Checks of the install. Each import is tried in a process of its own, since some faults crash."""
 
+import ctypes
+import importlib.util
 import json
 import os
 import shlex
@@ -8,6 +10,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -30,21 +33,34 @@ _DRIVERS = {
     "pyadi-iio": ("adi", "pluto:", "module.__version__"),
     "SoapySDR": (
         "SoapySDR",
-        "radio.Device and selftest",
+        "soapy:, radio.Device and selftest",
         "module.getAPIVersion() + ', with the modules: ' + (', '.join("
         "name.rpartition('/')[2] for name in module.listModules()) or 'none')",
     ),
 }
-_SEARCHES = (
-    "from gnuradio import uhd\n"
-    "result = ['usrp:' + d.to_string() for d in uhd.find_devices(uhd.device_addr(''))]",
-    "import iio\n"
+#: For each driver, code that lists its devices as values of ``--radio``.
+_SEARCHES = {
+    # gr-uhd's `find_devices` calls a function that does not exist.
+    "UHD": "from gnuradio import uhd\n"
+    "result = ['usrp:' + d.to_string() for d in uhd.find(uhd.device_addr(''))]",
+    "libiio": "import iio\n"
     "result = ['pluto:' + uri for uri, text in iio.scan_contexts().items()"
     " if 'pluto' in text.lower() or 'ad936' in text.lower()]",
-    "import SoapySDR\n"
+    "SoapySDR": "import SoapySDR\n"
     "result = ['soapy:' + ','.join(f'{k}={d[k]}' for k in ('driver', 'serial') if k in d)"
-    " for d in map(dict, SoapySDR.Device.enumerate())]",
-)
+    " for d in map(dict, SoapySDR.Device.enumerate(''))]",
+}
+#: By USB vendor and product: a radio, and the Debian package with the udev rule for it.
+_USB_RADIOS = {
+    ("2500", "0020"): ("a USRP B200 or B210", "uhd-host"),
+    ("2500", "0021"): ("a USRP B200mini", "uhd-host"),
+    ("2500", "0022"): ("a USRP B205mini", "uhd-host"),
+    ("3923", "7813"): ("an NI USRP-2900", "uhd-host"),
+    ("3923", "7814"): ("an NI USRP-2901", "uhd-host"),
+    ("0456", "b673"): ("a Pluto", "libiio-utils"),
+    ("1d50", "6089"): ("a HackRF", "libhackrf0"),
+}
+_UDEV_FOLDERS = ("etc/udev/rules.d", "run/udev/rules.d", "lib/udev/rules.d", "usr/lib/udev/rules.d")
 
 
 @dataclass(frozen=True)
@@ -63,12 +79,34 @@ def examine() -> list[Finding]:
     with ThreadPoolExecutor(4) as pool:
         checks = [pool.submit(check) for check in (_module, _libraries, _grc)]
         checks += [pool.submit(_driver, name) for name in _DRIVERS]
+        checks += [pool.submit(check) for check in (_libiio, _fpga_images, _udev_rules)]
         return [*core, *(check.result() for check in checks)]
 
 
-def search() -> list[str]:
-    """The ``--radio`` of each device that answers."""
-    return [name for code in _SEARCHES for name in _probe(code)[0] or []]
+def search() -> tuple[list[str], list[Finding]]:
+    """The ``--radio`` of each device that answers, and the searches that failed."""
+    radios: list[str] = []
+    failed = []
+    for name, code in _SEARCHES.items():
+        found, error = _probe(code)
+        radios += found or []
+        if found is None:
+            state = "absent" if "No module named" in _last(error) else "fault"
+            failed.append(Finding(f"{name} search", state, f"failed: {_last(error)}"))
+    return radios, failed
+
+
+def libiio_mismatch(pylibiio: Any) -> str:
+    """pylibiio loads whichever libiio it finds. Empty if that is the one under gr-iio."""
+    binding = importlib.util.find_spec("gnuradio.iio.iio_python")
+    assert binding is not None
+    libraries = ctypes.CDLL(binding.origin), pylibiio._lib
+    places = {ctypes.cast(each.iio_context_destroy, ctypes.c_void_p).value for each in libraries}
+    return (
+        ""
+        if len(places) == 1
+        else f"pylibiio loads {pylibiio._lib._name}, and gr-iio another libiio"
+    )
 
 
 def _probe(code: str) -> tuple[Any, str]:
@@ -199,3 +237,78 @@ def _driver(name: str) -> Finding:
         return Finding(name, "ok", detail)
     state = "absent" if "No module named" in _last(error) else "fault"
     return Finding(name, state, f"needed by {needed_by} ({_last(error)})", DRIVER_PACKAGES[module])
+
+
+def _libiio() -> Finding:
+    found, error = _probe(
+        "import iio; from gnuradio.radcom._doctor import libiio_mismatch\n"
+        "result = iio._lib._name, '%d.%d' % iio.version[:2], libiio_mismatch(iio)"
+    )
+    fix = "remove the libiio that gr-iio does not use: `ldconfig -p | grep libiio` lists them all"
+    if found is None and "No module named" in _last(error):
+        return Finding(
+            "libiio", "absent", f"needed by pluto: ({_last(error)})", DRIVER_PACKAGES["iio"]
+        )
+    if found is None:
+        detail = f"pylibiio does not fit the libiio that it finds ({_last(error)})"
+        return Finding("libiio", "fault", detail, f"{DRIVER_PACKAGES['iio']}, and {fix}")
+    name, version, mismatch = found
+    if mismatch:
+        return Finding("libiio", "fault", mismatch, fix)
+    return Finding("libiio", "ok", f"{version} in {name}, under both gr-iio and pylibiio")
+
+
+def _fpga_images(root: Path = Path("/")) -> Finding:
+    """A B200 is given its image each time that it is plugged in."""
+    named = os.environ.get("UHD_IMAGES_DIR", "").split(os.pathsep)
+    prefixes = [root / "usr", root / "usr/local", Path(sys.base_prefix)]
+    folders = [*map(Path, filter(None, named))]
+    folders += [found for prefix in prefixes for found in prefix.glob("share/uhd/**/images")]
+    if held := next((f for f in folders if any(f.glob("usrp_*_fpga*.bi[nt]"))), None):
+        return Finding("FPGA images", "ok", f"in {held}")
+    waiting = [name for name, package, _ in _usb_radios(root) if package == "uhd-host"]
+    return Finding(
+        "FPGA images",
+        "fault" if waiting else "absent",
+        f"UHD has none, and {waiting[0] if waiting else 'a USRP on USB'} needs one",
+        "apt-get install uhd-host, and run uhd_images_downloader as root",
+    )
+
+
+def _udev_rules(root: Path = Path("/")) -> Finding:
+    replug = "and plug the radio in again"
+    for name, package, node in _usb_radios(root):
+        if not os.access(node, os.R_OK | os.W_OK):
+            fix = f"apt-get install {package}, join the group that its rule names, {replug}"
+            return Finding(
+                "udev rules", "fault", f"{name} is on USB, but you may not open {node}", fix
+            )
+    rules = ""
+    for path in (path for folder in _UDEV_FOLDERS for path in (root / folder).glob("*.rules")):
+        with suppress(OSError):
+            rules += path.read_text(errors="replace").lower()
+    if "iio_info" in rules and shutil.which("iio_info"):  # libiio's rule asks that program.
+        rules += '"0456" "b673"'
+    lacking = {
+        package: name
+        for ids, (name, package) in reversed(_USB_RADIOS.items())
+        if not all(f'"{each}"' in rules for each in ids)
+    }
+    if not lacking:
+        return Finding("udev rules", "ok", "for USRPs, the Pluto and the HackRF")
+    detail = f"without them only root can open {', or '.join(reversed(lacking.values()))} on USB"
+    return Finding(
+        "udev rules", "absent", detail, f"apt-get install {' '.join(reversed(lacking))}, {replug}"
+    )
+
+
+def _usb_radios(root: Path) -> list[tuple[str, str, Path]]:
+    """Those that the kernel lists, each with its package and its device file. None is opened."""
+    found = []
+    for device in (root / "sys/bus/usb/devices").glob("*"):
+        with suppress(OSError, KeyError, ValueError):
+            names = ("idVendor", "idProduct", "busnum", "devnum")
+            vendor, product, bus, number = ((device / n).read_text().strip() for n in names)
+            node = root / f"dev/bus/usb/{int(bus):03}/{int(number):03}"
+            found.append((*_USB_RADIOS[vendor, product], node))
+    return found

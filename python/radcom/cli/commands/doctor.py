@@ -18,8 +18,9 @@ def register(app: typer.Typer) -> None:
 
 def _run(values: Values) -> int:
     findings = _doctor.examine()
+    radios, failed = _doctor.search() if values["search"] else (None, [])
+    findings += failed
     healthy = all(finding.state != "fault" for finding in findings)
-    radios = _doctor.search() if values["search"] else None
     if values["json"]:
         checks = [asdict(finding) for finding in findings]
         output.print_json({"ok": healthy, "checks": checks, "radios": radios})
@@ -31,5 +32,6 @@ def _run(values: Values) -> int:
                 print(f"  {'':6}  {'':{width}}  Fix: {finding.fix}")
         print("\nThe install is sound." if healthy else "\nThe install needs mending.")
         if radios is not None:
-            print("\n".join(f"Found --radio {name}" for name in radios) or "Found no radio.")
+            nothing = "Found no radio" + ", but not every search ran" * bool(failed) + "."
+            print("\n".join(f"Found --radio {name}" for name in radios) or nothing)
     return 0 if healthy else output.EXIT_NOT_DELIVERED
