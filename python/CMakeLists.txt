@@ -4,6 +4,13 @@ pybind11_add_module(_native NO_EXTRAS ${sources})
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(_native PRIVATE gnuradio-radcom hwy::hwy)
 
+# Only a Pluto needs gr-iio. Its own CMake package would ask for libiio's headers too.
+find_library(GR_IIO_LIBRARY gnuradio-iio HINTS ${Gnuradio_DIR}/../..)
+if(GR_IIO_LIBRARY)
+    target_link_libraries(_native PRIVATE ${GR_IIO_LIBRARY})
+    target_compile_definitions(_native PRIVATE RADCOM_HAS_GR_IIO)
+endif()
+
 # With this folder on the path, `from gnuradio import radcom` finds the sources in place.
 set(staged ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/radcom)
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${staged})

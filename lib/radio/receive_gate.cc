@@ -26,7 +26,7 @@ bool receive_gate::waiting() const
 void receive_gate::forecast(int, gr_vector_int& required)
 {
     // Were it the flowgraph that had ended, the scheduler would not have asked.
-    if (input_spent())
+    if (input_spent(*this))
         d_cut_off = true;
     std::fill(required.begin(), required.end(), d_samples < d_end);
 }

@@ -1,39 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/transmit_gate.h"
 
-#include <chrono>
-#include <thread>
-
 namespace gr::radcom
 {
 namespace
 {
 
-//! After a frame, an input that is empty for this long has paused, and is not just slow.
-constexpr double pause_s = 0.02;
 //! For the samples' way through the device's own filters, and for the error of our estimate.
 constexpr double margin_s = 0.05;
 //! How long past its due time a device's clock is waited for.
 constexpr double patience_s = 3;
-
-double host_time()
-{
-    using namespace std::chrono;
-    return duration<double>(steady_clock::now().time_since_epoch()).count();
-}
-
-int doze()
-{
-    std::this_thread::sleep_for(std::chrono::milliseconds(2));
-    return 0;
-}
+//! A driver's delay, in its buffers, beyond those that it makes us wait for. A HackRF starts with
+//! four buffers of zeros, sends none before it is full, and may just have missed its turn.
+constexpr int hidden_buffers = 6;
+//! The least that is sent after the last sample.
+constexpr int flush_samples = 1 << 16, flush_buffers = 12;
+//! A burst that is due later than the first of these is warned of, and after the second dropped.
+constexpr double long_wait_s = 3, horizon_s = 60;
 
 } // namespace
 
 transmit_gate::transmit_gate(
-    int channels, double sample_rate, float scale, double lead_s, int flush, device_clock clock)
+    int channels, double sample_rate, float scale, double lead_s, int buffer, device_clock clock)
     : gate("radcom_transmit_gate", channels, sample_rate), d_scale(scale), d_lead_s(lead_s),
-      d_flush(flush), d_clock(std::move(clock))
+      d_buffer(buffer), d_clock(std::move(clock))
 {
     set_tag_propagation_policy(TPP_DONT);
 }
@@ -73,7 +63,7 @@ bool transmit_gate::cut_off() const { return detail() && detail()->done() && !d_
 void transmit_gate::forecast(int, gr_vector_int& required)
 {
     const bool pause_to_fill = d_run.between_frames && (d_run.in_burst || !d_clock);
-    const bool busy = d_abandoned || d_run.zeros_owed || pause_to_fill || input_spent();
+    const bool busy = d_abandoned || d_run.zeros_owed || pause_to_fill || input_spent(*this);
     std::fill(required.begin(), required.end(), busy ? 0 : 1);
 }
 
@@ -95,7 +85,10 @@ int transmit_gate::general_work(int room,
     d_run.idle_since = NAN;
     if (d_behind.exchange(false) && d_run.in_burst && d_run.own_time && host_time() > d_due)
         return close_burst(outputs);
-    return pass(d_clock ? time_burst(count) : count, inputs, outputs);
+    if (!d_clock)
+        return pass(count, inputs, outputs);
+    const int belonging = time_burst(count);
+    return d_run.dropping ? drop(belonging) : pass(belonging, inputs, outputs);
 }
 
 int transmit_gate::pass(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs)
@@ -115,9 +108,7 @@ int transmit_gate::pass(int count, gr_vector_const_void_star& inputs, gr_vector_
     }
     d_clipped += clipped;
 
-    std::vector<tag_t> ends;
-    get_tags_in_window(ends, 0, count - 1, count, pmt::mp("tx_eob"));
-    d_run.between_frames = !ends.empty();
+    d_run.between_frames = ends_frame(count);
     if (d_run.between_frames && d_run.in_burst && !d_run.own_time) {
         tag(count - 1, "tx_eob", pmt::PMT_T);
         d_run.in_burst = false;
@@ -126,6 +117,21 @@ int transmit_gate::pass(int count, gr_vector_const_void_star& inputs, gr_vector_
     account(count);
     d_run.signal_end = d_run.queue_end;
     return count;
+}
+
+int transmit_gate::drop(int count)
+{
+    d_run.dropping = !ends_frame(count);
+    d_run.between_frames = true;
+    consume_each(count);
+    return 0;
+}
+
+bool transmit_gate::ends_frame(int count)
+{
+    std::vector<tag_t> ends;
+    get_tags_in_window(ends, 0, count - 1, count, pmt::mp("tx_eob"));
+    return !ends.empty();
 }
 
 //! Tags a burst's start if one is due here. Returns how many of the samples belong to it.
@@ -140,20 +146,9 @@ int transmit_gate::time_burst(int count)
         else
             asked = tag_time(found.value);
     }
-    const bool timed = asked >= 0 && asked < 1e15;
-    if (timed || !d_run.in_burst) {
-        const double now = d_clock();
-        const long double time =
-            timed ? asked : std::max<long double>(d_run.queue_end, now + d_lead_s);
-        if (!d_run.in_burst)
-            tag(0, "tx_sob", pmt::PMT_T);
-        const long double whole = std::floor(time);
-        tag(0, "tx_time",
-            pmt::make_tuple(pmt::from_uint64(uint64_t(whole)), pmt::from_double(time - whole)));
-        d_due = host_time() + std::max(0.0, double(time - now));
-        d_run.queue_end = time, d_run.in_burst = true, d_run.own_time = !timed;
-    }
-    if (!d_run.own_time) {
+    if (is_time(asked) || !(d_run.in_burst || d_run.dropping))
+        start_burst(asked);
+    if (!d_run.own_time || d_run.dropping) {
         get_tags_in_window(tags, 0, 0, count, pmt::mp("tx_eob"));
         for (const tag_t& found : tags)
             count = std::min(count, int(found.offset - nitems_read(0)) + 1);
@@ -161,10 +156,34 @@ int transmit_gate::time_burst(int count)
     return count;
 }
 
+void transmit_gate::start_burst(long double asked)
+{
+    const double now = d_clock(), wait = double(asked - now);
+    const bool timed = is_time(asked);
+    if ((d_run.dropping = timed && wait > horizon_s)) {
+        // A flood of such bursts must not become a flood of log lines.
+        if (const uint64_t count = ++d_dropped; (count & (count - 1)) == 0)
+            d_logger->warn(
+                "dropped a burst ({} so far): its tx_time is {:.0f} s after the device's "
+                "time of {:.3f} s, and the most is {} s",
+                count, wait, now, horizon_s);
+        return;
+    }
+    if (timed && wait > long_wait_s && !std::exchange(d_run.warned, true))
+        d_logger->warn("a burst's tx_time is {:.1f} s away, and all later bursts wait for it",
+                       wait);
+    const long double time = timed ? asked : std::max<long double>(d_run.queue_end, now + d_lead_s);
+    if (!d_run.in_burst)
+        tag(0, "tx_sob", pmt::PMT_T);
+    tag(0, "tx_time", time_tag(time));
+    d_due = host_time() + std::max(0.0, double(time - now));
+    d_run.queue_end = time, d_run.in_burst = true, d_run.own_time = !timed;
+}
+
 int transmit_gate::without_input(int room, gr_vector_void_star& outputs)
 {
     const double now = host_time();
-    if (!input_spent()) {
+    if (!input_spent(*this)) {
         if (std::isnan(d_run.idle_since))
             d_run.idle_since = now;
         if (!d_run.between_frames || now - d_run.idle_since < pause_s)
@@ -174,10 +193,14 @@ int transmit_gate::without_input(int room, gr_vector_void_star& outputs)
     if (d_run.in_burst)
         return close_burst(outputs);
     if (!std::exchange(d_run.flushing, true) && !d_clock) {
-        d_run.zeros_owed = d_flush;
+        // These push the last sample out even if the device's clock is slower than ours.
+        const auto queued = int64_t(d_run.deepest_queue_s * d_sample_rate);
+        d_run.zeros_owed =
+            flush_samples + std::max(flush_buffers * d_buffer, queued + hidden_buffers * d_buffer);
         return 0;
     }
-    const double left = double(d_run.signal_end + margin_s - (d_clock ? d_clock() : now));
+    const double delay_s = margin_s + double(hidden_buffers * d_buffer) / d_sample_rate;
+    const double left = double(d_run.signal_end + delay_s - (d_clock ? d_clock() : now));
     if (std::isnan(d_run.give_up))
         d_run.give_up = now + left + patience_s;
     if ((left > 0 && now < d_run.give_up) || (d_clock && waiting()))
@@ -204,8 +227,10 @@ int transmit_gate::pad(int64_t count, gr_vector_void_star& outputs)
 
 void transmit_gate::account(int count)
 {
-    if (!d_clock)
-        d_run.queue_end = std::max<long double>(d_run.queue_end, host_time());
+    if (const double now = host_time(); !d_clock) {
+        d_run.queue_end = std::max<long double>(d_run.queue_end, now);
+        d_run.deepest_queue_s = std::max(d_run.deepest_queue_s, double(d_run.queue_end - now));
+    }
     d_run.queue_end += count / d_sample_rate;
     d_samples += count;
 }

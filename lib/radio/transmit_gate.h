@@ -15,21 +15,23 @@ namespace gr::radcom
 //!
 //! A device with a clock gets timed bursts. Samples that follow each other stay in one burst,
 //! which keeps a radar's timing. A burst with a `tx_time` tag goes at that time, and ends at its
-//! `tx_eob`.
+//! `tx_eob`. One that is more than a minute ahead is dropped, since it would hold up all others.
 class transmit_gate : public gate
 {
 public:
     //! Gives the device's time in seconds, or NaN if that cannot be read.
     using device_clock = std::function<double()>;
 
+    //! `buffer` is the number of samples that the driver sends at once.
     transmit_gate(int channels,
                   double sample_rate,
                   float scale,
                   double lead_s,
-                  int flush,
+                  int buffer,
                   device_clock clock);
 
     uint64_t clipped() const { return d_clipped; }
+    uint64_t dropped_bursts() const { return d_dropped; }
     //! After a late packet all that follow it would be late too. This starts a new burst.
     void catch_up() { d_behind = true; }
     //! Whether the driver has samples to send that are due.
@@ -48,7 +50,10 @@ public:
 
 private:
     int pass(int count, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs);
+    int drop(int count);
+    bool ends_frame(int count);
     int time_burst(int count);
+    void start_burst(long double asked);
     int without_input(int room, gr_vector_void_star& outputs);
     int close_burst(gr_vector_void_star& outputs);
     int pad(int64_t count, gr_vector_void_star& outputs);
@@ -57,7 +62,7 @@ private:
 
     const float d_scale;
     const double d_lead_s;
-    const int d_flush;
+    const int64_t d_buffer;
     const device_clock d_clock;
 
     //! Where one run of the flowgraph stands. Times are the device's if it has a clock.
@@ -66,11 +71,14 @@ private:
         //! When all that was handed over will have left, and when the last of the input will have.
         long double queue_end = 0, signal_end = 0;
         bool in_burst = false, own_time = false, between_frames = true, flushing = false;
+        bool dropping = false, warned = false;
+        //! The most that a device with no clock has taken ahead of its time.
+        double deepest_queue_s = 0;
         //! By the host's clock.
         double idle_since = NAN, give_up = NAN;
     } d_run;
 
-    std::atomic<uint64_t> d_clipped{0};
+    std::atomic<uint64_t> d_clipped{0}, d_dropped{0};
     std::atomic<bool> d_behind{false}, d_drained{false}, d_abandoned{false};
     //! When the latest burst starts, by the host's clock.
     std::atomic<double> d_due{0};

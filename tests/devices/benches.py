@@ -84,22 +84,40 @@ def require_isolation():
         pytest.skip("the drivers can search the network: ./run test needs a working `unshare -n`")
 
 
-def soapy_module():
-    """Builds the SoapySDR stand-in beside the environment, and gives its folder."""
-    source = HERE / "soapy_standin.cc"
-    module = Path(sys.prefix).parent / "standin" / "libstandin.so"
-    module.parent.mkdir(exist_ok=True)
-    with (module.parent / "lock").open("w") as lock:
+def _built(source, library, *packages):
+    """Compiles a stand-in beside the environment, unless that has been done."""
+    library = Path(sys.prefix).parent / library
+    library.parent.mkdir(exist_ok=True)
+    with (library.parent / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        newest = max(path.stat().st_mtime for path in HERE.glob("soapy_*"))
-        if not module.exists() or module.stat().st_mtime < newest:
-            if not shutil.which("pkg-config") or subprocess.call(["pkg-config", "SoapySDR"]):
-                pytest.skip("the SoapySDR stand-in needs libsoapysdr-dev")
-            found = subprocess.check_output(["pkg-config", "--cflags", "--libs", "SoapySDR"])
-            flags = ["-std=c++17", "-O2", "-fcx-limited-range", "-fPIC", "-shared"]
-            compiler = os.environ.get("CXX", "c++")
-            subprocess.check_call([compiler, *flags, source, "-o", module, *found.split()])
-    return module.parent
+        newest = max(path.stat().st_mtime for path in HERE.glob(source.partition("_")[0] + "_*"))
+        if not library.exists() or library.stat().st_mtime < newest:
+            flags = ["-std=c++17", "-O2", "-fcx-limited-range", "-fPIC", "-shared", "-pthread"]
+            found = [
+                subprocess.check_output(["pkg-config", "--cflags", "--libs", p]) for p in packages
+            ]
+            command = [os.environ.get("CXX", "c++"), *flags, HERE / source, "-o", library]
+            subprocess.check_call([*command, *b" ".join(found).split()])
+    return library
+
+
+def soapy_module():
+    """The folder of the SoapySDR stand-in."""
+    if not shutil.which("pkg-config") or subprocess.call(["pkg-config", "SoapySDR"]):
+        pytest.skip("the SoapySDR stand-in needs libsoapysdr-dev")
+    return _built("soapy_standin.cc", "standin/libstandin.so", "SoapySDR").parent
+
+
+def hackrf(folder):
+    """A HackRF's bench, and the environment of a process in which its real driver finds one."""
+    require_isolation()
+    modules = pytest.importorskip("SoapySDR").listModules()
+    if not any("HackRF" in module for module in modules):
+        pytest.skip("the HackRF stand-in needs soapysdr-module-hackrf")
+    library = _built("hackrf_library.cc", "hackrf/libhackrf.so")
+    preloaded = f"{os.environ.get('LD_PRELOAD', '')} {library}"
+    environment = os.environ | {"LD_PRELOAD": preloaded, "HACKRF_FOLDER": str(folder)}
+    return Bench("soapy:driver=hackrf", 20, log=folder / "device.log"), environment
 
 
 @contextmanager

@@ -17,7 +17,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from .pluto_model import ADC, DAC, NAMES, PHY, Pluto
 
 _ELEMENTS = {
-    "context": ("(device)*", "name description"),
+    "context": ("(device|context-attribute)*", "name description"),
+    "context-attribute": ("EMPTY", "name value"),
     "device": ("(channel|attribute|debug-attribute)*", "id name"),
     "channel": ("(scan-element?,attribute*)", "id type name"),
     "scan-element": ("EMPTY", "index format"),
@@ -30,6 +31,12 @@ _FORMATS = {DAC: "le:S16/16>>0", ADC: "le:S12/16>>0"}
 def describe(pluto):
     """The context's XML. libiio complains unless it comes with its grammar."""
     context = Element("context", name="network", description="PlutoSDR stand-in")
+    for name, value in {
+        "hw_model": "Analog Devices PlutoSDR Rev.B (Z7010-AD9364)",
+        "hw_serial": "104473ce69910013",
+        "fw_version": f"v0.{pluto.firmware:g}",
+    }.items():
+        SubElement(context, "context-attribute", name=name, value=value)
     for identity, name in NAMES.items():
         device, channels = SubElement(context, "device", id=identity, name=name), {}
         for attribute in (a for a in pluto.attributes if a.device == identity):
@@ -97,10 +104,12 @@ class Connection(socketserver.StreamRequestHandler):
         xml = describe(self.pluto)
         self.reply(len(xml), xml + b"\n")
 
-    def do_timeout(self, *_):
+    def do_timeout(self, milliseconds):
+        self.pluto.timeout_s = int(milliseconds) / 1000
         self.reply(0)
 
-    do_set = do_timeout
+    def do_set(self, *_):
+        self.reply(0)
 
     def do_gettrig(self, _device):
         raise OSError(errno.ENOENT, "no trigger")

@@ -4,6 +4,10 @@
 It has the real limits: the ranges of rate, gain and frequency, no rate under 2.084 MS/s without
 the FIR filter, 12-bit converters, and whole buffers, four at most. Its clock never runs faster than
 the wall's, but it waits for a slow host, so that a busy test machine causes no faults.
+
+Besides the faults of the SoapySDR stand-in, it can be asked for ``firmware=29``, which lists its
+transmit gain in thousandths of a dB of attenuation, for ``powerdown=1``, as another program may
+leave its oscillators, and for ``refused_hz=X``, a frequency that it lists and does not take.
 """
 
 import errno
@@ -16,6 +20,8 @@ PHY, DAC, ADC = "iio:device0", "iio:device1", "iio:device2"
 NAMES = {PHY: "ad9361-phy", DAC: "cf-ad9361-dds-core-lpc", ADC: "cf-ad9361-lpc"}
 LOSS_DB, DELAY, BUFFERS, LOST = 15, 53, 4, 5000
 UNDERFLOW, OVERFLOW = 1, 4
+#: The receive gain's range, in the band that ends at each frequency.
+_RX_GAINS = {1.3e9: (-1, 73), 4e9: (-3, 71), 6e9: (-10, 62)}
 _SHARED = ("rf_bandwidth", "sampling_frequency", "rf_port_select_available")
 
 
@@ -58,7 +64,8 @@ def _attributes():
     yield Attribute(PHY, ("INPUT", "out", ""), "voltage_filter_fir_en", 0)
     for index, label in enumerate(["RX_LO", "TX_LO"]):
         channel = ("OUTPUT", f"altvoltage{index}", label)
-        yield from ranged(channel, "frequency", 2_400_000_000, 325_000_000, 1, 3_800_000_000)
+        yield from ranged(channel, "frequency", 2_400_000_000, 70_000_000, 1, 6_000_000_000)
+        yield Attribute(PHY, channel, "powerdown", 0)
     for index, label in enumerate(["TX1_I_F1", "TX1_I_F2", "TX1_Q_F1", "TX1_Q_F2"]):
         yield Attribute(DAC, ("OUTPUT", f"altvoltage{index}", label), "raw", 1)
     yield Attribute(PHY, None, "filter_fir_config", "")
@@ -69,10 +76,28 @@ def _attributes():
 class Pluto:
     """Methods raise OSError where the device would give an error."""
 
-    def __init__(self, log, overflow_at=None, underflow_at=None, vanish_at=None, offset_hz=0.0):
+    def __init__(
+        self,
+        log,
+        overflow_at=None,
+        underflow_at=None,
+        vanish_at=None,
+        offset_hz=0.0,
+        firmware=38,
+        powerdown=0,
+        refused_hz=None,
+        least_gain=-89.75,
+    ):
         self.attributes = list(_attributes())
         self._by_file = {a.filename: a for a in self.attributes if a.device == PHY and a.channel}
         self._log, self._offset_hz = log, offset_hz
+        self.firmware, self._refused_hz, self._least_gain = firmware, refused_hz, least_gain
+        #: How long the device waits for a buffer to fill.
+        self.timeout_s = 1.0
+        if firmware <= 29:
+            self._by_file["out_voltage0_hardwaregain_available"].value = "[0 250 89750]"
+        for oscillator in ("0_RX", "1_TX"):
+            self._by_file[f"out_altvoltage{oscillator}_LO_powerdown"].value = f"{powerdown:g}"
         self._overflow_at, self._underflow_at, self._vanish_at = (
             overflow_at,
             underflow_at,
@@ -103,6 +128,14 @@ class Pluto:
                 changed = [a for a in self.attributes if a.name == attribute.name]
             if limits and not limits[0] <= float(value) <= limits[1]:
                 raise OSError(errno.EINVAL, "out of range")
+            if attribute.name == "frequency" and float(value) == self._refused_hz:
+                raise OSError(errno.EINVAL, "the synthesiser does not lock")
+            if attribute.filename == "out_altvoltage0_RX_LO_frequency":
+                low, high = next(span for end, span in _RX_GAINS.items() if float(value) <= end)
+                self._by_file["in_voltage0_hardwaregain"].limits = low, high
+                self._by_file["in_voltage0_hardwaregain_available"].value = f"[{low} 1 {high}]"
+            if attribute.filename == "out_voltage0_hardwaregain":
+                value = f"{max(float(value), self._least_gain):.2f}"
             manual = self._by_file["in_voltage0_gain_control_mode"].value == "manual"
             if attribute.filename == "in_voltage0_hardwaregain" and not manual:
                 raise OSError(errno.EOPNOTSUPP, "the gain is automatic")
@@ -161,6 +194,9 @@ class Pluto:
         with self._lock:
             if count != self._sizes.get(ADC):
                 raise OSError(errno.EINVAL, "not a whole buffer")
+            rate = self._number("in_voltage_sampling_frequency")
+            if (count - len(self._heard)) / rate > self.timeout_s > 0:
+                raise OSError(errno.ETIMEDOUT, "the buffer is not full yet")
             self._wait(lambda: len(self._heard) >= count)
             taken, self._heard = self._heard[:count], self._heard[count:]
         return np.clip(np.rint(taken.view(np.float32) * 2048), -2048, 2047).astype("<i2").tobytes()
@@ -214,6 +250,8 @@ class Pluto:
             "in_voltage0_hardwaregain"
         )
         arriving = arriving * np.float32(10 ** ((gain_db - LOSS_DB) / 20))
+        if any(self._number(f"out_altvoltage{name}_LO_powerdown") for name in ("0_RX", "1_TX")):
+            arriving *= 0
         if self._offset_hz:
             turns = self._offset_hz / rate * (self._position + np.arange(len(arriving)))
             arriving *= np.exp(2j * np.pi * turns)

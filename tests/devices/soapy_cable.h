@@ -22,7 +22,7 @@ using wall = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
 constexpr int tx = SOAPY_SDR_TX, rx = SOAPY_SDR_RX;
-constexpr double master_clock = 32e6, loss_db = 50;
+constexpr double loss_db = 50;
 constexpr size_t packet = 2040, tx_depth = 16384, rx_depth = 65536, delay = 37, fault_length = 5000;
 
 float quantise(float value) { return std::clamp(std::rint(value * 2048), -2048.f, 2047.f) / 2048; }
@@ -62,6 +62,12 @@ struct cable {
             fail(SOAPY_SDR_UNDERFLOW);
             underflow_at = -1, silent_until = position + fault_length;
         }
+        if (sent == lose_at && waiting.size() > packet) {
+            events.push_back(SOAPY_SDR_CORRUPTION);
+            lose_at = -1;
+            waiting.erase(waiting.begin(), waiting.begin() + packet);
+        }
+        lose_at += sent == lose_at;
         while (!waiting.empty() && position >= silent_until) {
             const queued next = waiting.front();
             if (next.time > position)
@@ -110,7 +116,7 @@ struct cable {
     double rate = 1e6, offset_hz = 0, owed = 0;
     float gain_db[2][2] = {{30, 30}, {0, 0}}, gain[2] = {};
     int64_t position = 0, sent = 0, received = 0, listen_from = INT64_MAX;
-    int64_t overflow_at = -1, underflow_at = -1, lost_from = -1, silent_until = 0;
+    int64_t overflow_at = -1, underflow_at = -1, lose_at = -1, lost_from = -1, silent_until = 0;
     bool in_burst = false, dropping = false;
     wall::time_point moved = wall::now(), fed;
     std::deque<queued> waiting, heard;

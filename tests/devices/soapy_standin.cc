@@ -8,11 +8,18 @@
 //   log=PATH        where to write what the device was told, one line an event
 //   overflow_at=N   lose 5000 received samples after N
 //   underflow_at=N  fall silent for 5000 samples after sending N
+//   lose_at=N       lose a packet on the way to the device after sending N
 //   vanish_at=N     stop answering after N samples either way
 //   offset_hz=X     the transmitter's carrier offset
 //   clock=0         no timestamps
+//   reference=0     nothing is plugged into the reference input
+//   least_gain=X    the transmit gain goes no lower, whatever it is told
+//   setup_s=X       setting up a stream takes this long
+//   hang=1          stopping a stream never returns
+//   model=NAME      the rates of a B210, X310 or N210r4, or the gains of an RSP1A
 
 #include "soapy_cable.h"
+#include "soapy_models.h"
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
@@ -21,6 +28,7 @@
 #include <condition_variable>
 #include <fstream>
 #include <mutex>
+#include <thread>
 
 namespace
 {
@@ -33,10 +41,11 @@ class standin : public Device
 {
 public:
     explicit standin(const Kwargs& arguments)
+        : d_arguments(arguments),
+          d_rates(arguments.count("model") ? arguments.at("model") : "plain",
+                  number("master_clock_rate", 0))
     {
-        const auto number = [&](const char* key, double absent) {
-            return arguments.count(key) ? std::stod(arguments.at(key)) : absent;
-        };
+        d_cable.lose_at = number("lose_at", -1);
         d_cable.overflow_at = number("overflow_at", -1);
         d_cable.underflow_at = number("underflow_at", -1);
         d_cable.offset_hz = number("offset_hz", 0);
@@ -47,7 +56,11 @@ public:
     }
 
     text getDriverKey() const override { return "standin"; }
-    text getHardwareKey() const override { return "standin"; }
+    text getHardwareKey() const override { return d_rates.model; }
+    Kwargs getHardwareInfo() const override
+    {
+        return {{"fw_version", "8.0"}, {"serial", "31C92A7"}, {"ip-addr", "127.0.0.1"}};
+    }
     size_t getNumChannels(int) const override { return 2; }
     bool getFullDuplex(int, size_t) const override { return true; }
 
@@ -58,16 +71,26 @@ public:
     text getAntenna(int, size_t) const override { return "TX/RX"; }
     void setAntenna(int way, size_t n, const text& name) override { note(way, "antenna", n, name); }
 
-    texts listGains(int, size_t) const override { return {"PGA"}; }
-    Range getGainRange(int, size_t, const text&) const override { return {0, 60, 1}; }
-    double getGain(int way, size_t n, const text&) const override
+    texts listGains(int, size_t) const override
     {
-        return d_cable.gain_db[way][n];
+        return reduces() ? texts{"IFGR", "RFGR"} : texts{"PGA"};
     }
-    void setGain(int way, size_t n, const text&, double value) override
+    Range getGainRange(int, size_t, const text& name) const override
+    {
+        return name == "IFGR" ? Range(20, 59) : name == "RFGR" ? Range(0, 9) : Range(0, 60, 1);
+    }
+    double getGain(int way, size_t n, const text& name) const override
+    {
+        return reduces() ? d_reductions[name == "RFGR"] : d_cable.gain_db[way][n];
+    }
+    void setGain(int way, size_t n, const text& name, double value) override
     {
         const auto lock = control(value >= 0 && value <= 60);
-        d_cable.gain_db[way][n] = value;
+        if (reduces()) {
+            d_reductions[name == "RFGR"] = value;
+            return note(way, name, n, value);
+        }
+        d_cable.gain_db[way][n] = way == tx ? std::max(value, number("least_gain", 0)) : value;
         note(way, "gain", n, value);
     }
 
@@ -81,13 +104,13 @@ public:
         note(way, "frequency", n, value);
     }
 
-    double getMasterClockRate() const override { return master_clock; }
-    RangeList getSampleRateRange(int, size_t) const override { return {{250e3, 16e6}}; }
+    double getMasterClockRate() const override { return d_rates.clock; }
+    RangeList getSampleRateRange(int, size_t) const override { return d_rates.listed(); }
     double getSampleRate(int, size_t) const override { return d_cable.rate; }
     void setSampleRate(int way, size_t n, double value) override
     {
-        const auto lock = control(value >= 250e3 && value <= 16e6);
-        d_cable.rate = master_clock / std::floor(master_clock / value);
+        const auto lock = control(true);
+        d_cable.rate = d_rates.take(value);
         note(way, "rate", n, d_cable.rate);
     }
 
@@ -96,8 +119,22 @@ public:
     void setBandwidth(int way, size_t n, double hz) override { note(way, "bandwidth", n, hz); }
 
     texts listClockSources() const override { return {"internal", "external"}; }
-    text getClockSource() const override { return "internal"; }
-    void setClockSource(const text& name) override { note(rx, "clock_source", 0, name); }
+    text getClockSource() const override { return d_reference; }
+    void setClockSource(const text& name) override
+    {
+        note(rx, "clock_source", 0, d_reference = name);
+    }
+    texts listSensors() const override { return {"ref_locked"}; }
+    ArgInfo getSensorInfo(const text& name) const override
+    {
+        ArgInfo info;
+        info.key = info.name = name, info.type = ArgInfo::BOOL;
+        return info;
+    }
+    text readSensor(const text&) const override
+    {
+        return d_reference == "internal" || number("reference", 1) ? "true" : "false";
+    }
     texts listTimeSources() const override { return {"internal", "external"}; }
     text getTimeSource() const override { return "internal"; }
     void setTimeSource(const text& name) override { note(rx, "time_source", 0, name); }
@@ -119,11 +156,26 @@ public:
     {
         return scale = 1, SOAPY_SDR_CF32;
     }
-    size_t getStreamMTU(Stream*) const override { return packet; }
-    Stream*
-    setupStream(int way, const text& format, const std::vector<size_t>& in, const Kwargs&) override
+    ArgInfoList getStreamArgsInfo(int, size_t) const override
     {
+        ArgInfo wire;
+        wire.key = "WIRE";
+        return {wire};
+    }
+    size_t getStreamMTU(Stream*) const override { return packet; }
+    Stream* setupStream(int way,
+                        const text& format,
+                        const std::vector<size_t>& in,
+                        const Kwargs& more) override
+    {
+        // The clock runs on meanwhile.
+        std::unique_lock waiting(d_mutex);
+        wait(waiting, long(1e6 * number("setup_s", 0)), [] { return false; });
+        waiting.unlock();
         const auto lock = control(format == SOAPY_SDR_CF32);
+        const text wire = more.count("WIRE") ? more.at("WIRE") : "sc16";
+        if (d_cable.rate > d_rates.capacity(wire))
+            d_cable.overflow_at = d_cable.underflow_at = 1000;
         d_channels[way] = in.empty() ? std::vector<size_t>{0} : in;
         return reinterpret_cast<Stream*>(&d_channels[way]);
     }
@@ -142,6 +194,8 @@ public:
 
     int deactivateStream(Stream* stream, int, long long) override
     {
+        while (number("hang", 0))
+            std::this_thread::sleep_for(1s);
         const std::lock_guard lock(d_mutex);
         d_cable.advance();
         if (way(stream) == rx)
@@ -207,6 +261,11 @@ public:
     }
 
 private:
+    double number(const char* key, double absent) const
+    {
+        return d_arguments.count(key) ? std::stod(d_arguments.at(key)) : absent;
+    }
+    bool reduces() const { return d_rates.model == "RSP1A"; }
     bool gone() const { return std::max(d_cable.sent, d_cable.received) >= d_vanish_at; }
     int way(Stream* stream) const { return static_cast<void*>(stream) == d_channels ? tx : rx; }
     int64_t ticks(long long time) const { return std::llround(time * 1e-9 * d_cable.rate); }
@@ -246,6 +305,10 @@ private:
         d_log << (way == tx ? "tx_" : "rx_") << what << ' ' << channel << ' ' << value << std::endl;
     }
 
+    const Kwargs d_arguments;
+    rate_plan d_rates;
+    text d_reference = "internal";
+    double d_reductions[2] = {40, 0};
     mutable std::mutex d_mutex;
     mutable cable d_cable;
     std::condition_variable d_pause;

@@ -63,13 +63,12 @@ def test_samples_keep_their_scale_and_the_gain_is_up_only_meanwhile(kind, standi
     assert bench.tx_gains() == [0, GAIN[kind], 0]
 
 
-def test_a_pluto_that_takes_one_connection_at_a_time(standin, monkeypatch):
-    monkeypatch.setattr(radio.pluto, "_MANY_CONNECTIONS", ())
+def test_a_pluto_that_takes_one_connection_at_a_time(standin):
     bench, sent = standin("pluto", single=1), burst(5000)
     bench.radio = "pluto:127.0.0.1"
     (heard,), both = through(bench, [sent])
     assert np.abs(heard[onset(heard) :][: len(sent)] - sent).max() < 0.006
-    assert (bench.tx_gains(), both.status.overflows) == ([0, GAIN["pluto"], 0], None)
+    assert (bench.tx_gains(), both.status.overflows) == ([0, GAIN["pluto"], 0], 0)
 
 
 def test_what_is_too_large_or_not_finite_is_clipped_and_counted(standin):
@@ -159,7 +158,7 @@ def test_a_lone_packet_goes_out_while_the_flowgraph_runs_on(kind, standin, folde
     assert both.status.overflows == 0
 
 
-@pytest.mark.parametrize(("kind", "underflows"), [("usrp", 1), ("soapy", None), ("pluto", 1)])
+@pytest.mark.parametrize(("kind", "underflows"), [("usrp", 1), ("soapy", 1), ("pluto", 1)])
 def test_faults_are_counted_and_later_rounds_mend_them(kind, underflows, standin, folder):
     bench, content = standin(kind, overflow_at=900_000, underflow_at=1_000_000), CONTENT * 15
     report = link.transfer(

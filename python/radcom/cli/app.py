@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Gathers the commands, and turns every failure into one line and an exit status."""
 
+import atexit
 import importlib
 import logging
 import os
@@ -23,6 +24,7 @@ _QUIET_DRIVERS = {
     "UHD_LOG_FASTPATH_DISABLE": "1",
     "SOAPY_SDR_LOG_LEVEL": "ERROR",
 }
+_EXIT_S = 5.0
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -51,11 +53,19 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if not hasattr(error, "format_message"):
             raise
         _fail(error.format_message(), EXIT_BAD_INPUT)
-    sys.exit(status or 0)
+    _exit(status or 0)
 
 
 def _fail(message: str, status: int) -> NoReturn:
     print("radcom:", " ".join(message.split("\n")), file=sys.stderr)
+    _exit(status)
+
+
+def _exit(status: int) -> NoReturn:
+    """A driver that hangs as it lets go of its device must not keep the program from ending."""
+    if native := sys.modules.get("gnuradio.radcom._native"):
+        atexit.register(native.radio.exit_after, _EXIT_S, status)
+        atexit.register(sys.stdout.flush)
     sys.exit(status)
 
 

@@ -17,7 +17,7 @@ from .files import open_recording
 class LoopbackArrays:
     """Each capture has new noise. What was played once before it has gone by."""
 
-    timed = True
+    timed, sides = True, ()
 
     def __init__(self, config: Config, rate: float, path: channel.Config | None) -> None:
         self.rate, self._channels = rate, len(config.channels)
@@ -55,7 +55,7 @@ class LoopbackArrays:
 class FileArrays:
     """Playing appends to a new recording, and capturing reads on through an old one."""
 
-    timed = False
+    timed, sides = False, ()
 
     def __init__(self, address: Address, config: Config, rate: float) -> None:
         self._path, self._config, self._rate = address.target, config, rate

@@ -3,7 +3,6 @@
 
 import time
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -12,21 +11,15 @@ from .._checks import ComplexArray
 from . import pluto
 from .address import Address
 from .config import Config
-from .frontend import driver_errors
+from .drivers import driver_errors
+from .frontend import Frontend
 
 #: The samples that one of the device's buffers can hold, in all channels together.
 _MAX_BUFFER = 1 << 22
 #: The DMA takes whole words, and cannot cycle through very few.
 _GRANULE, _MIN_BUFFER = 4, 1024
-
-
-class _Side(pluto.PlutoFrontend):
-    def __init__(
-        self, address: Address, config: Config, transmits: bool, device: Any, survey: pluto.Survey
-    ) -> None:
-        super().__init__(address, config, transmits)
-        self._context, self._survey = device.ctx, survey
-        self.set_up(survey.rate)
+#: libiio's own. The device gives up on a buffer after half of the timeout.
+_TIMEOUT_S = 5
 
 
 class PlutoArrays:
@@ -35,15 +28,18 @@ class PlutoArrays:
     timed = False
 
     def __init__(self, address: Address, config: Config, rate: float) -> None:
-        self._address, self._config = address, config
-        self._device = device = pluto.connect(address)
-        self._survey = pluto.Survey(address, device, rate)
-        self._receiver = _Side(address, config, False, device, self._survey)
-        self._transmitter: _Side | None = None
-        self.rate = self._survey.rate
+        self._address, self._config, self._asked = address, config, rate
+        self._receiver = pluto.PlutoFrontend(address, config, False, rate)
+        self._transmitter: pluto.PlutoFrontend | None = None
+        self._device = device = self._receiver.connection.device
+        self.rate = self._receiver.rate
         # The driver wants them in order.
         self._order = np.argsort(config.channels)
         device.rx_enabled_channels = device.tx_enabled_channels = sorted(config.channels)
+
+    @property
+    def sides(self) -> list[Frontend]:
+        return [self._receiver, *filter(None, [self._transmitter])]
 
     def play(self, rows: ComplexArray, cyclic: bool) -> None:
         self._send(rows, cyclic)
@@ -56,6 +52,7 @@ class PlutoArrays:
         device.rx_buffer_size = self._buffer_size("count", count)
         try:
             with driver_errors(self._address, "cannot capture"):
+                device.ctx.set_timeout(round(1000 * (_TIMEOUT_S + 2 * count / self.rate)))
                 if play is not None:
                     self._prepare_to_send()
                     # The device fills a buffer from when it is made, and this makes it.
@@ -84,7 +81,7 @@ class PlutoArrays:
 
     def _prepare_to_send(self) -> None:
         if self._transmitter is None:
-            self._transmitter = _Side(self._address, self._config, True, self._device, self._survey)
+            self._transmitter = pluto.PlutoFrontend(self._address, self._config, True, self._asked)
         self._device.tx_destroy_buffer()
         self._transmitter.go_live()
 

@@ -3,9 +3,9 @@
 
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import Future
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from typing import Any
 
 import numpy as np
@@ -13,43 +13,20 @@ import numpy as np
 from .._checks import ComplexArray
 from .address import Address
 from .config import Config, RadioError
-from .frontend import driver, driver_errors
-from .soapy import SoapyFrontend
-from .supervisor import STALL_S
+from .drivers import STALL_S, driver, driver_errors, hang, in_background
+from .frontend import Frontend
+from .soapy import SoapyFrontend, Stream, open_device
 
 _TIMEOUT_US = 100_000
 #: Zeros that push the last samples out of a driver that sends only full buffers.
 _FLUSH = 1 << 17
-
-
-class _Side(SoapyFrontend):
-    def __init__(self, address: Address, config: Config, transmits: bool, device: Any) -> None:
-        super().__init__(address, config, transmits)
-        api = driver("SoapySDR")
-        self._device = device
-        self._direction = api.SOAPY_SDR_TX if transmits else api.SOAPY_SDR_RX
-        if max(config.channels) >= device.getNumChannels(self._direction):
-            what = "transmit" if transmits else "receive"
-            raise ValueError(f"{address} has no channel {max(config.channels)} to {what} on")
-
-    @contextmanager
-    def stream(self, flags: int = 0, time_ns: int = 0) -> Iterator[Any]:
-        device = self._device
-        stream = device.setupStream(self._direction, "CF32", list(self.config.channels))
-        try:
-            if device.activateStream(stream, flags, time_ns) != 0:
-                raise RadioError(f"{self.address} cannot start its stream")
-            yield stream
-        finally:
-            device.deactivateStream(stream)
-            device.closeStream(stream)
-
-    def _call(self, name: str, *arguments: Any) -> Any:
-        first, *others = name.split("_")
-        direction = [] if "_source" in name else [self._direction]
-        return getattr(self._device, first + "".join(map(str.title, others)))(
-            *direction, *arguments
-        )
+#: A driver's delay, in its buffers, beyond those that it makes us wait for.
+_HIDDEN_BUFFERS = 6
+_ADVICE = {
+    "late_bursts": "was told too late: try a longer lead time",
+    "underflows": "ran out of samples to send: try a lower sample rate",
+    "sequence_errors": "lost samples on their way to it: try a lower sample rate",
+}
 
 
 class SoapyArrays:
@@ -57,61 +34,75 @@ class SoapyArrays:
 
     def __init__(self, address: Address, config: Config, rate: float) -> None:
         self._address, self._config, self._api = address, config, driver("SoapySDR")
-        arguments = dict(self._api.KwargsFromString(address.target))
-        failure = "cannot be opened"
-        if address.kind == "usrp" and arguments.get("type") != "soapy":
-            arguments["driver"] = "uhd"
-            failure += " for arrays, which need soapysdr-module-uhd"
-        with driver_errors(address, failure):
-            self._device = self._api.Device(arguments)
-        self._sides: dict[bool, _Side] = {}
-        self._asked = rate
+        self._device = open_device(address)
+        self._sides: dict[bool, SoapyFrontend] = {}
+        self._asked, self._hung = rate, False
         self._stopping = threading.Event()
-        self._playing: Future[None] | None = None
+        self._playing: tuple[Future[None], Stream] | None = None
         self.timed = bool(self._device.hasHardwareTime())
         self.rate = self._side(not self._device.getNumChannels(self._api.SOAPY_SDR_RX)).rate
 
+    @property
+    def sides(self) -> list[Frontend]:
+        return list(self._sides.values())
+
     def play(self, rows: ComplexArray, cyclic: bool) -> None:
-        self._start_playing(rows, cyclic)
+        stream = self._prepare_to_send()
+        with driver_errors(self._address, "cannot play"):
+            self._start_playing(stream, rows, cyclic, self._soon())
         if not cyclic:
             self._finish_playing()
 
     def capture(self, count: int, play: ComplexArray | None) -> ComplexArray:
         receiver = self._side(False)
+        if play is not None or self._playing:
+            receiver.check_full_duplex()
         heard = np.empty((len(self._config.channels), count), np.complex64)
-        if play is not None:
-            self.silence()
-            self._side(True).go_live()
+        # Setting up a stream can take longer than the lead time, so the start is picked last.
+        sending = None if play is None else self._prepare_to_send()
         with driver_errors(self._address, "cannot capture"):
-            start_ns = self._soon() if play is not None or len(heard) > 1 else None
-            timing = () if start_ns is None else (self._api.SOAPY_SDR_HAS_TIME, start_ns)
-            with receiver.stream(*timing) as stream:
-                if play is not None:
-                    self._start_playing(play, False, start_ns)
-                self._transfer(
-                    heard,
-                    lambda rows: self._device.readStream(
-                        stream, rows, len(rows[0]), 0, _TIMEOUT_US
-                    ),
+            stream = receiver.new_stream()
+            try:
+                start_ns = self._soon() if sending or len(heard) > 1 else None
+                stream.activate(
+                    *() if start_ns is None else (self._api.SOAPY_SDR_HAS_TIME, start_ns)
                 )
-        if play is not None or (self._playing and self._playing.done()):
+                if sending and play is not None:
+                    self._start_playing(sending, play, False, start_ns)
+                read = self._device.readStream
+                self._transfer(
+                    heard, lambda rows: read(stream.handle, rows, len(rows[0]), 0, _TIMEOUT_US)
+                )
+            finally:
+                self._patiently(stream.close)
+        if play is not None or (self._playing and self._playing[0].done()):
             self._finish_playing()
         return heard
 
     def silence(self) -> None:
         self._stopping.set()
         if True in self._sides:
-            self._sides[True].silence()
-        if self._playing:
-            self._playing.exception()
-        self._playing = None
+            self._patiently(self._sides[True].silence)
+        playing, self._playing = self._playing, None
+        if playing:
+            wait([playing[0]], STALL_S)
+            self._patiently(playing[1].close)
 
     def close(self) -> None:
-        self._device.close()
+        if not self._hung:
+            self._patiently(self._device.close)
 
-    def _side(self, transmits: bool) -> _Side:
+    def _patiently(self, stop: Callable[[], None]) -> None:
+        """Leaves behind a driver that hangs. What has been captured is still good."""
+        if wait([in_background(stop)], STALL_S).not_done and not self._hung:
+            self._hung = True
+            warnings.warn(hang(self._address), RuntimeWarning, stacklevel=1)
+
+    def _side(self, transmits: bool) -> SoapyFrontend:
+        if self._hung:
+            raise RadioError(hang(self._address))
         if transmits not in self._sides:
-            side = _Side(self._address, self._config, transmits, self._device)
+            side = SoapyFrontend(self._address, self._config, transmits, self._device)
             side.set_up(self._asked)
             self._sides[transmits] = side
         return self._sides[transmits]
@@ -123,53 +114,69 @@ class SoapyArrays:
         seconds = self._device.getHardwareTime() * 1e-9 + self._config.lead_time_s
         return round(round(seconds * self.rate) / self.rate * 1e9)
 
-    def _start_playing(self, rows: ComplexArray, cyclic: bool, start_ns: int | None = None) -> None:
-        if self._playing:
-            self.silence()
-        self._side(True).go_live()
+    def _prepare_to_send(self) -> Stream:
+        self.silence()
+        transmitter = self._side(True)
+        with driver_errors(self._address, "cannot play"):
+            stream = transmitter.new_stream()
+        transmitter.go_live()
+        return stream
+
+    def _start_playing(
+        self, stream: Stream, rows: ComplexArray, cyclic: bool, start_ns: int | None
+    ) -> None:
         if cyclic:
             rows = np.tile(rows, -(-_FLUSH // rows.shape[1]))
         self._stopping.clear()
-        playing: Future[None] = Future()
-        self._playing = playing
 
         def run() -> None:
-            try:
-                with driver_errors(self._address, "cannot play"):
-                    self._send(rows, cyclic, start_ns)
-                playing.set_result(None)
-            except RadioError as error:
-                playing.set_exception(error)
+            with driver_errors(self._address, "cannot play"):
+                stream.activate()
+                self._send(stream, rows, cyclic, start_ns)
 
-        threading.Thread(target=run, daemon=True).start()
+        self._playing = in_background(run), stream
 
     def _finish_playing(self) -> None:
         assert self._playing is not None
-        self._playing.result()
+        self._playing[0].result()
         self.silence()
 
-    def _send(self, rows: ComplexArray, cyclic: bool, start_ns: int | None) -> None:
-        device, api = self._device, self._api
-        with self._sides[True].stream() as stream:
+    def _send(self, stream: Stream, rows: ComplexArray, cyclic: bool, start_ns: int | None) -> None:
+        api, timed = self._api, start_ns is not None
 
-            def write(part: list[ComplexArray]) -> Any:
-                nonlocal start_ns
-                flags = 0 if start_ns is None else api.SOAPY_SDR_HAS_TIME
-                result = device.writeStream(
-                    stream, part, len(part[0]), flags, start_ns or 0, _TIMEOUT_US
-                )
-                start_ns = None if result.ret > 0 else start_ns
-                return result
+        def write(part: list[ComplexArray]) -> Any:
+            nonlocal start_ns
+            flags = 0 if start_ns is None else api.SOAPY_SDR_HAS_TIME
+            result = self._device.writeStream(
+                stream.handle, part, len(part[0]), flags, start_ns or 0, _TIMEOUT_US
+            )
+            start_ns = None if result.ret > 0 else start_ns
+            return result
 
-            start_ns = self._soon() if start_ns is None else start_ns
-            over = time.monotonic() + self._config.lead_time_s + rows.shape[1] / self.rate
-            self._transfer(rows, write, self._stopping)
-            while cyclic and not self._stopping.is_set():
-                self._transfer(rows, write, self._stopping)
-            zeros = np.zeros((len(rows), _FLUSH), np.complex64)
-            self._transfer(zeros, write, self._stopping)
-            device.writeStream(stream, list(zeros), 1, api.SOAPY_SDR_END_BURST, 0, _TIMEOUT_US)
-            self._stopping.wait(over - time.monotonic())
+        def send(samples: ComplexArray) -> None:
+            self._transfer(samples, write, self._stopping)
+            stream.read_status()
+            for name, advice in _ADVICE.items():
+                if stream.counts[name] and (name == "late_bursts" or not cyclic):
+                    raise RadioError(f"{self._address} {advice}")
+                if stream.counts.pop(name, 0):  # A cycle goes on after a gap.
+                    warnings.warn(f"{self._address} {advice}", RuntimeWarning, stacklevel=1)
+
+        zeros = np.zeros((len(rows), max(_FLUSH, stream.buffer)), np.complex64)
+        if not timed:
+            self._transfer(zeros[:, : stream.buffer], write, self._stopping)
+            stream.read_status(starting=True)
+        length = rows.shape[1] + _HIDDEN_BUFFERS * stream.buffer
+        over = time.monotonic() + self._config.lead_time_s + length / self.rate
+        send(rows)
+        while cyclic and not self._stopping.is_set():
+            send(rows)
+        send(zeros)
+        while time.monotonic() < over and not self._stopping.is_set():
+            send(zeros[:, : stream.buffer])
+        self._device.writeStream(
+            stream.handle, list(zeros), 1, api.SOAPY_SDR_END_BURST, 0, _TIMEOUT_US
+        )
 
     def _transfer(
         self, rows: ComplexArray, move: Any, stopping: threading.Event | None = None
@@ -183,7 +190,7 @@ class SoapyArrays:
             elif result == self._api.SOAPY_SDR_OVERFLOW:
                 raise RadioError(f"{self._address} lost samples: try a lower sample rate")
             elif result == self._api.SOAPY_SDR_TIME_ERROR:
-                raise RadioError(f"{self._address} was told too late: try a longer lead time")
+                raise RadioError(f"{self._address} {_ADVICE['late_bursts']}")
             elif result not in (0, self._api.SOAPY_SDR_TIMEOUT, self._api.SOAPY_SDR_UNDERFLOW):
                 raise RadioError(f"{self._address} has failed: {self._api.errToStr(result)}")
             elif time.monotonic() - moved > STALL_S:

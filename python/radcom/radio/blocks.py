@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The radio's GNU Radio blocks."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from . import files, hardware
 from .address import Address
 from .cable import CableSink, CableSource
 from .config import Config, Status, check_change, checked
-from .resampler import resampler, tail
+from .resampler import resampled
 
 
 class _Radio(gr.hier_block2):
@@ -48,6 +49,10 @@ class _Radio(gr.hier_block2):
         return next((part.error for part in self._fallible if part.error), None)
 
     @property
+    def _hang(self) -> str | None:
+        return next(filter(None, (stream.supervisor.hang for stream in self._streams)), None)
+
+    @property
     def status(self) -> Status:
         counts = {name: n for stream in self._streams for name, n in stream.counts().items()}
         return Status(self._device_rate, **counts)
@@ -56,8 +61,11 @@ class _Radio(gr.hier_block2):
         """Changes the frequency and the gains while the radio runs."""
         config = checked(self._address, config)
         check_change(self._config, config)
-        for stream in self._streams:
-            stream.retune(config)
+        with ExitStack() as undo:
+            for stream in self._streams:
+                stream.retune(config)
+                undo.callback(stream.retune, self._config)
+            undo.pop_all()
         self._config = config
 
     def _open(self, *directions: bool, peak: float = 1.0) -> None:
@@ -66,6 +74,8 @@ class _Radio(gr.hier_block2):
             hardware.open_port(self._address, self._config, transmits, self._sample_rate)
             for transmits in directions
         ]
+        if len(ports) > 1:
+            ports[0].check_full_duplex()
         self._streams = [hardware.Stream(self, port, self._sample_rate, peak) for port in ports]
         self._fallible = [stream.supervisor for stream in self._streams]
         self._device_rate = self._streams[-1].rate
@@ -88,8 +98,8 @@ class _Radio(gr.hier_block2):
         recorder = files.Recorder(
             self._address.target, rate, replace(self._config, channels=range(len(inputs)))
         )
-        for index, source in enumerate(inputs):
-            self.connect(source, *resampler(self._sample_rate, rate), (recorder, index))
+        for index, source in enumerate(resampled(self, inputs, self._sample_rate, rate)):
+            self.connect(source, (recorder, index))
         self._fallible.append(recorder)
 
 
@@ -155,11 +165,12 @@ class SourceBlock(_Radio):
         recording, rate = files.open_recording(
             self._address.target, self._config, self._sample_rate
         )
-        stages = [resampler(rate, self._sample_rate) for _ in self._ports]
-        flush = 2 * tail(rate, self._sample_rate) if stages[0] else 0
-        self._player = files.Player(recording, tuple(self._config.channels), flush)
-        for index, port in enumerate(self._ports):
-            self.connect((self._player, index), *stages[index], *self._pace(real_time), port)
+        self._player = files.Player(recording, tuple(self._config.channels))
+        played = [(self._player, index) for _, index in self._ports]
+        for source, port in zip(
+            resampled(self, played, rate, self._sample_rate), self._ports, strict=True
+        ):
+            self.connect(source, *self._pace(real_time), port)
         self._fallible, self._device_rate = [self._player], rate
 
 

@@ -26,7 +26,8 @@ class Config:
     Attributes:
         frequency_hz: The centre of the band. A real radio needs it.
         tx_gain_db: On the device's own scale. None for its lowest.
-        rx_gain_db: Likewise. None for the middle of its range. Automatic gain is off.
+        rx_gain_db: Likewise. None for the middle of its range, leaving out an RF amplifier.
+            Automatic gain is off.
         bandwidth_hz: Of the analogue filters.
         tx_antenna: The port that transmits.
         rx_antenna: The port that receives.
@@ -90,6 +91,8 @@ class Status:
         underflows: How often it was too slow to give them.
         late_bursts: How often timed samples reached the device after their time.
         clipped_samples: Those that were beyond the DAC's full scale, or not finite.
+        sequence_errors: How often samples were lost on their way to the device.
+        dropped_bursts: Those whose ``tx_time`` was more than a minute ahead.
     """
 
     device_rate: float
@@ -97,3 +100,5 @@ class Status:
     underflows: int | None = None
     late_bursts: int | None = None
     clipped_samples: int | None = None
+    sequence_errors: int | None = None
+    dropped_bursts: int | None = None

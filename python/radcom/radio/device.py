@@ -2,21 +2,22 @@
 """A radio without a flowgraph: arrays out, and arrays in."""
 
 import atexit
-import gc
-from collections.abc import Callable
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import ComplexArray
+from .._streams import collect_flowgraphs
 from ..channel import Config as ChannelConfig
 from .address import Address
 from .arrays_offline import FileArrays, LoopbackArrays
 from .arrays_pluto import PlutoArrays
 from .arrays_soapy import SoapyArrays
 from .config import Config, checked
+from .frontend import Frontend
 
 MAX_SAMPLES = 1 << 28
 
@@ -29,6 +30,8 @@ class Arrays(Protocol):
 
     @property
     def rate(self) -> float: ...
+    @property
+    def sides(self) -> Sequence[Frontend]: ...
     def play(self, rows: ComplexArray, cyclic: bool) -> None: ...
     def capture(self, count: int, play: ComplexArray | None) -> ComplexArray: ...
     def silence(self) -> None: ...
@@ -61,7 +64,7 @@ class Device:
         self._address = Address.parse(radio)
         self._config = checked(self._address, config)
         rate = _checks.positive("sample_rate", sample_rate)
-        gc.collect()  # A finished flowgraph holds its device until it is collected.
+        collect_flowgraphs()  # A finished one holds its device until then.
         kinds: dict[str, Callable[[Address, Config, float], Arrays]] = {
             "loopback": lambda _, config, rate: LoopbackArrays(config, rate, channel),
             "file": FileArrays,
@@ -113,6 +116,14 @@ class Device:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _facts(self) -> dict[str, Any]:
+        """What the device is, and how each direction that has been used is set."""
+        sides = self._opened().sides
+        return {
+            "device": {"kind": self._address.kind} | (sides[0].identity() if sides else {}),
+            "settings": {"tx" if side.transmits else "rx": side.settings() for side in sides},
+        }
 
     def _opened(self) -> Arrays:
         if self._arrays is None:

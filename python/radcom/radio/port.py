@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A device's driver as a block in a flowgraph."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any
 
+from .config import RadioError
 from .frontend import Frontend
 
 
@@ -13,16 +15,21 @@ class Port(Frontend):
     block: Any
     #: The samples that the block takes at once.
     buffer = 1
-    #: Channels that must be sent zeros. `streams` gives their ports last.
-    idle = 0
     #: Reads the device's time, if it takes timed bursts.
     clock: Callable[[], float] | None = None
     #: The block's message port for events, which go to `note`.
     events: str | None = None
     #: Whether the block tags the stream anew after an overflow.
     tags_overflows = True
-    #: The faults that the driver itself tells of, by their names in `Status`.
-    counts: dict[str, int]
+
+    @property
+    def error(self) -> RadioError | None:
+        """Why the block has ended its stream, if it has told."""
+        return None
+
+    @abstractmethod
+    def counts(self) -> dict[str, int]:
+        """The faults that the driver itself tells of, by their names in `Status`."""
 
     def streams(self, parent: Any) -> list[Any]:
         """Wires what the block needs into ``parent``, and gives each channel's complex port."""

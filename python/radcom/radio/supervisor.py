@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps watch on a device while its flowgraph runs."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -8,12 +9,12 @@ from typing import Any
 
 import pmt
 
+from .._native.radio import ThreadWatch
 from .._streams import MessageSink
 from .config import LOG, RadioError
+from .drivers import STALL_S, hang
 from .port import Port
 
-#: A stream that stands still for this long has lost its device.
-STALL_S = 3.0
 _POLL_S = 0.1
 
 
@@ -29,21 +30,38 @@ class Supervisor(MessageSink):
         self._device, self._gate = port, gate
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
+        self._driver = ThreadWatch(port.block)
+        self._stop_began, self._stop_ended = math.inf, False
         #: Called once the stream has ended.
         self.on_end: Callable[[], None] = lambda: None
 
+    @property
+    def hang(self) -> str | None:
+        """What to say if the driver does not come back from stopping."""
+        overdue = time.monotonic() - self._stop_began > STALL_S
+        if not (overdue and (self._driver.running() or not self._stop_ended)):
+            return None
+        if self._device.transmits and not self._stop_ended:
+            self._fail("does not answer, and may still be at its transmit gain. Unplug it")
+        return hang(self._device.address)
+
     def start(self) -> bool:
         self._stopping.clear()
+        self._stop_began, self._stop_ended = math.inf, False
+        self._driver.begin()
         # Messages are handled only once all blocks have started.
         self._post(self._port, pmt.PMT_NIL)
         return True
 
     def stop(self) -> bool:
         self._stopping.set()
+        self._stop_began = time.monotonic()
         if self._device.transmits:
             self._device.silence()
         if self._thread:
             self._thread.join()
+        self._stop_ended = True
+        self.error = self.error or self._device.error
         if self._gate.cut_off():
             self._fail("has gone: its stream broke off")
         self.on_end()
