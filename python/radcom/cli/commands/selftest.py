@@ -2,6 +2,8 @@
 """``radcom selftest``: a radio, with a cable from its transmitter to its receiver."""
 
 import tempfile
+import warnings
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -10,17 +12,21 @@ import numpy as np
 import typer
 
 from ... import _checks, _units, channel, link, radio
+from ..._files import check_output
 from ..._registry import SCHEMES
 from ..._scheme import Scheme
-from .. import output, radio_options
-from ..options import JSON, NAME, SEED, Option, Values, add_command, several
+from ...radio.drivers import hang
+from .. import output, radio_options, selftest_report
+from ..options import JSON, NAME, PATH, SEED, Option, Values, add_command, several
 
 _RATE = 2e6
+_REPORT = "radcom-selftest.json"
 _MIN_SNR_DB, _MAX_PEAK = 20.0, 0.95
 _PACKETS, _ROUNDS, _MAX_PACKET_ERRORS = 60, 4, 0.1
 _OPTIONS = [
     radio_options.ANY_RADIO,
     Option("schemes", several(NAME), "Those to run. All if not set."),
+    Option("report", PATH, f"A file to send us. Default: {_REPORT}, for a real radio."),
     SEED,
     JSON,
     *radio_options.options(transmits=True, receives=True),
@@ -39,29 +45,62 @@ def _run(values: Values) -> int:
     schemes = [
         SCHEMES[_checks.choice("--schemes", n, SCHEMES)] for n in values["schemes"] or SCHEMES
     ]
-    with output.libraries_on_stderr(), output.progress_bar("schemes") as progress:
-        path = _path(values, config)
-        results = {}
-        for done, scheme in enumerate(schemes if "snr_db" in path else []):
-            progress(done, len(schemes))
-            results[scheme.name] = _carry(scheme, values, config)
-    passed = all(result["result"] != "fail" for result in (path, *results.values()))
+    report = values["report"] or (Path(_REPORT) if address.is_hardware else None)
+    if values["report"]:
+        check_output("--report", values["report"])
+    facts: dict[str, Any] = {"device": {"kind": address.kind}, "settings": {}}
+    results: dict[str, dict[str, Any]] = {}
+    path, failure = {"result": "fail", "detail": "not measured"}, None
+    with (
+        output.libraries_on_stderr(),
+        output.progress_bar("schemes") as progress,
+        warnings.catch_warnings(record=True) as heard,
+    ):
+        try:
+            path = _path(values, config, facts)
+            for done, scheme in enumerate(schemes if "snr_db" in path else []):
+                progress(done, len(schemes))
+                if any(hang(address) == str(each.message) for each in heard):
+                    raise radio.RadioError(hang(address))
+                results[scheme.name] = _carry(scheme, values, config)
+        except radio.RadioError as error:  # That is when a report is of most use.
+            failure = error
+    notes = list(dict.fromkeys(str(each.message) for each in heard))
+    for note in notes:
+        output.complain(f"warning: {note}")
+    passed = not failure and all(result["result"] != "fail" for result in (path, *results.values()))
+    outcome = {"passed": passed, "path": path, "schemes": results}
+    troubles = {"error": failure and str(failure), "warnings": notes}
+    try:
+        if report:
+            selftest_report.write(report, address, config, facts | outcome | troubles)
+    except (OSError, ValueError) as error:
+        output.complain(f"warning: no report was written: {error}")
+        report = None
+    if failure:
+        raise radio.RadioError(f"{failure} (a report is in {report})" if report else str(failure))
     if values["json"]:
-        output.print_json({"passed": passed, "path": path, "schemes": results})
+        output.print_json(outcome | {"report": report})
     else:
         rows = [[name, r["result"], r["detail"]] for name, r in {"path": path, **results}.items()]
         output.print_table(["test", "result", "figures"], rows, left=3)
         print(f"\n{address} {'passed' if passed else 'failed'}")
+        if report:
+            print(f"A report with no serial number or address is in {report}")
     return 0 if passed else output.EXIT_NOT_DELIVERED
 
 
-def _path(values: Values, config: radio.Config) -> dict[str, Any]:
+def _path(values: Values, config: radio.Config, facts: dict[str, Any]) -> dict[str, Any]:
+    """Also adds to ``facts`` what the device is, and how it was set."""
     simulated = channel.Config(45, signal_power=0.15**2, seed=values["seed"])
     with radio.Device(values["radio"], _RATE, config, simulated) as device:
         try:
             found = radio.calibrate(device)
         except radio.RadioError as error:
             return {"result": "fail", "detail": str(error)}
+        finally:
+            with suppress(OSError, RuntimeError):  # It may have gone.
+                facts |= device._facts()
     delay = _units.show(found.delay_s, "s") + " with its buffers" * (not found.delay_repeats)
     detail = (
         f"gain {found.gain_db:.1f} dB, SNR {found.snr_db:.1f} dB, delay {delay}, offset "
