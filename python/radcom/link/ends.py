@@ -16,7 +16,7 @@ from ..radio import Config as RadioConfig
 from ..radio import SinkBlock, SourceBlock, Status
 from . import antennas, packets
 from .blocks import FileSinkBlock, FileSourceBlock
-from .report import shortfall
+from .diagnosis import Witness
 
 #: Called now and then with the work done and its total, which is 0 while it is not known.
 Progress = Callable[[int, int], None]
@@ -149,6 +149,8 @@ class Reception(gr.top_block):
         self._radio = SourceBlock(radio, config.sample_rate, radio_config, real_time=False)
         join(self, self._radio, receiver, scheme.streams(config)[1])
         self.msg_connect(receiver, "packets", self._sink, "packets")
+        self._witness = Witness(scheme, config, self._sink, radio)
+        self.connect(self._radio, self._witness)
 
     def carry(self, progress: Progress, out_of_time: Callable[[], bool]) -> None:
         assembler, player = self._sink._assembler, self._radio._player
@@ -170,6 +172,6 @@ class Reception(gr.top_block):
             frames_found=tally.frames,
             packet_error_rate=tally.error_rate(at_least=assembler.per_round),
             partial=assembler.partial,
-            problem="" if assembler.delivered else shortfall(assembler),
+            problem=self._witness.problem(),
             radio=self._radio.status,
         )

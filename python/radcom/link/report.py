@@ -2,7 +2,7 @@
 """What a transfer achieved."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -61,10 +61,12 @@ class Report:
         return self.errors.packet_error_rate
 
 
-def shortfall(assembler: FileAssembler) -> str:
-    """One line on what keeps a file from being delivered."""
+def shortfall(assembler: FileAssembler, cause: Callable[[], str] | None = None) -> str:
+    """One line on what keeps a file from being delivered. ``cause`` says why nothing arrived."""
     if assembler.partial is None:
-        return "the whole file is missing: no packet arrived intact"
+        return "the whole file is missing: no packet arrived intact" + (
+            f". {cause()}" if cause else ""
+        )
     kept = f"What arrived is in {assembler.partial}"
     if assembler.hash_failed:
         return f"every packet arrived, but the hash does not match. Did the input change? {kept}"

@@ -17,9 +17,10 @@ from ..radio import TransceiverBlock
 from ..radio.address import Address
 from . import antennas
 from .blocks import FileSinkBlock
+from .diagnosis import Witness
 from .ends import MAX_ROUNDS, Progress, Sender
 from .meter import GenieMeter
-from .report import Report, shortfall
+from .report import Report
 
 DEFAULT_ROUNDS = 16
 #: The radar that a scheme brings by default is this much stronger than the signal.
@@ -84,6 +85,8 @@ class Session(gr.top_block):
         )
         sender.feed(self.radio)
         self.msg_connect(self.receiver, "packets", self._sink, "packets")
+        self._witness = Witness(scheme, config, self._sink, radio)
+        self.connect(self.radio, self._witness)
 
         self._meter = self._measure(self.receiver, config)
         self._baselines = {
@@ -132,7 +135,7 @@ class Session(gr.top_block):
 
     def problem(self) -> str:
         """What is missing so far, in words."""
-        return "" if self._sink.delivered else shortfall(self._sink._assembler)
+        return self._witness.problem()
 
     def _rounds_used(self) -> int:
         assembler = self._sink._assembler
