@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where batches run: in this process, in a pool of processes, or on a Dask cluster."""
 
+import asyncio
 import ctypes
 import logging
 import multiprocessing
@@ -8,7 +9,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import CancelledError, Future, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
@@ -91,6 +92,7 @@ def _follow(lifeline: Connection) -> None:
 def cluster(address: str) -> Iterator[Workers]:
     """Dask itself runs a lost worker's jobs again elsewhere."""
     try:
+        import cloudpickle
         import distributed
     except ImportError:
         raise ValueError("a scheduler needs Dask: pip install 'gr-radcom[cluster]'") from None
@@ -102,13 +104,43 @@ def cluster(address: str) -> Iterator[Workers]:
         if not client.nthreads():
             logging.getLogger(__name__).warning("waiting for a worker to join %s", address)
         executor = client.get_executor(pure=False)
+
+        def submit(*job: Any) -> Future[Any]:
+            return executor.submit(_unpacker(), cloudpickle.dumps(job))
+
         try:
-            yield Workers(executor.submit, lambda: 3 * max(sum(client.nthreads().values()), 1))
+            yield Workers(submit, lambda: 3 * max(sum(client.nthreads().values()), 1))
         except distributed.KilledWorker as error:
             raise OSError(f"one batch ended several of the cluster's workers: {error}") from None
-        except Exception as error:
-            if client.status == "running":
+        except (Exception, asyncio.CancelledError) as error:
+            # A scheduler that has come back has forgotten our jobs, and Dask cancels them.
+            cut = CancelledError | asyncio.CancelledError | distributed.comm.CommClosedError
+            if client.status == "running" and not isinstance(error, cut):
                 raise
             # Closing the client would log its failed attempts to reconnect.
             logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
-            raise OSError(f"lost the scheduler at {address}. Run again to resume") from error
+            raise OSError(f"lost the scheduler at {address}. Run again to resume") from None
+
+
+def _unpacker() -> Callable[[bytes], Any]:
+    """Runs a pickled job on a Dask worker.
+
+    Dask itself hangs on a job that a worker cannot import, and needs its scheduler to import it
+    too. A nested function travels as code, so neither needs gr-radcom to load this one.
+    """
+
+    def radcom_batch(pickled: bytes) -> Any:
+        import pickle
+        import platform
+        import sys
+
+        try:
+            job, *arguments = pickle.loads(pickled)
+            return job(*arguments)
+        except ImportError as error:
+            raise OSError(
+                f"a Dask worker on {platform.node()} cannot import what the sweep needs ({error}). "
+                f"Install it for {sys.executable}, or start the worker from a Python that has it"
+            ) from None
+
+    return radcom_batch
