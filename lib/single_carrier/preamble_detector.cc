@@ -20,8 +20,13 @@ constexpr int filter_reach = 3;
 constexpr int arc = 32;
 
 constexpr int bins = 4 * symbols;
-//! Carrier offsets are searched to this many bins, which is 3% of the sample rate.
-constexpr int max_bin = 31;
+//! A view is searched to this many bins from its centre, which is 3% of the sample rate.
+constexpr int max_bin = 32;
+//! Between the views' centres, in cycles a sample. A block holds a whole number of its cycles.
+constexpr double spacing = 2.0 * max_bin / bins / rate;
+//! Noise never gets this score. The other views then rest for longer than any frame lasts.
+constexpr float sure_score = 30;
+constexpr int rest_samples = 1 << 17;
 //! Noise passes the first test about 1 time in 200, and both about 1 time in a million.
 constexpr float likeness_needed = 2.6f, score_needed = 15;
 //! Of sightings that lie this close, the best one stands for all.
@@ -43,10 +48,14 @@ preamble_detector::preamble_detector(const frame_format& format)
         d_preamble.push_back(format.twist(n));
     for (int n = -filter_reach; n <= filter_reach; ++n)
         d_taps.push_back(float(format.pulse(n)));
-    for (view& each : d_views) {
-        each.samples.resize(2 * filter_reach + block);
-        each.phasors.resize(kept + block);
-    }
+    const int steps = int(std::lround((1 - format.rolloff()) / (2 * rate) / spacing));
+    for (int step = -steps; step <= steps; ++step)
+        for (const bool off_circle : {false, true}) {
+            view& each = d_views.emplace_back();
+            each.centre = step * spacing, each.off_circle = off_circle;
+            each.samples.resize(2 * filter_reach + block);
+            each.phasors.resize(kept + block);
+        }
     std::fill_n(d_spectrum.get_inbuf(), bins, 0);
 }
 
@@ -61,24 +70,39 @@ void preamble_detector::scan(const gr_complex* samples, std::deque<sighting>& fo
     d_dc.update(samples, block);
     d_origin += block;
 
-    float likeness[2][block];
-    for (int which = 0; which < 2; ++which) {
-        view& seen = d_views[which];
-        std::copy_n(&seen.samples[block], 2 * filter_reach, seen.samples.data());
-        std::copy_n(&seen.phasors.re[block], kept, seen.phasors.re.data());
-        std::copy_n(&seen.phasors.im[block], kept, seen.phasors.im.data());
-        gr_complex* fresh = &seen.samples[2 * filter_reach];
-        recentre(samples, dc(), 1, block, fresh);
-        for (int n = 0; which == 1 && n < block; n += arc)
-            subtract_circle(fresh + n, arc, circle_shift(fresh + n, nullptr, arc));
-        filter_to_phasors(seen.samples.data(), block, d_taps, seen.phasors, kept);
-        preamble_likeness(seen.phasors, 1, block, d_preamble.data(), likeness[which]);
+    gr_complex centred[block], off_circle[block];
+    recentre(samples, dc(), 1, block, centred);
+    std::copy_n(centred, block, off_circle);
+    for (int n = 0; n < block; n += arc)
+        subtract_circle(off_circle + n, arc, circle_shift(off_circle + n, nullptr, arc));
+
+    std::vector<std::pair<int, const view*>> likely;
+    for (view& seen : d_views) {
+        if (d_origin < d_heard_until && seen.centre != 0 && seen.centre != d_heard_centre)
+            continue;
+        update(seen, seen.off_circle ? off_circle : centred);
+        float likeness[block];
+        preamble_likeness(seen.phasors, 1, block, d_preamble.data(), likeness);
+        for (int n = 0; n < block; ++n)
+            if (likeness[n] > likeness_needed)
+                likely.emplace_back(1 + n, &seen);
     }
-    for (int n = 0; n < block; ++n)
-        for (int which = 0; which < 2; ++which)
-            if (likeness[which][n] > likeness_needed)
-                examine(d_views[which], 1 + n, found);
+    std::sort(likely.begin(), likely.end());
+    for (const auto& [at, seen] : likely)
+        examine(*seen, at, found);
     flush_before(double(d_origin + block), found);
+}
+
+void preamble_detector::update(view& seen, const gr_complex* samples)
+{
+    std::copy_n(&seen.samples[block], 2 * filter_reach, seen.samples.data());
+    std::copy_n(&seen.phasors.re[block], kept, seen.phasors.re.data());
+    std::copy_n(&seen.phasors.im[block], kept, seen.phasors.im.data());
+    gr_complex* fresh = &seen.samples[2 * filter_reach];
+    std::copy_n(samples, block, fresh);
+    if (seen.centre != 0)
+        rotate(fresh, block, 1, -seen.centre);
+    filter_to_phasors(seen.samples.data(), block, d_taps, seen.phasors, kept);
 }
 
 void preamble_detector::flush_before(double time, std::deque<sighting>& found)
@@ -108,7 +132,9 @@ void preamble_detector::examine(const view& seen, int at, std::deque<sighting>& 
     const double late =
         vertex(correlation(seen, at - 1, frequency), correlation(seen, at, frequency),
                correlation(seen, at + 1, frequency));
-    d_best = {double(d_origin + at) + late, frequency / rate, dc(), score};
+    d_best = {double(d_origin + at) + late, seen.centre + frequency / rate, dc(), score};
+    if (score > sure_score)
+        d_heard_centre = seen.centre, d_heard_until = d_origin + rest_samples;
 }
 
 float preamble_detector::correlation(const view& seen, int at, double frequency)

@@ -25,6 +25,9 @@ struct sighting {
  * One is the stream itself, and serves under weak radars and short pulses. The other is its offset
  * from the circle that a radar draws. That keeps the half of the signal which lies along the
  * radar's phasor, as in the paper's (41), however strong the radar is.
+ *
+ * Each pair of views serves one range of carrier offsets. The ranges reach as far as the signal
+ * stays in the band. While frames keep coming, only theirs and the middle one are searched.
  */
 class preamble_detector
 {
@@ -43,8 +46,12 @@ private:
     struct view {
         std::vector<gr_complex> samples;
         split_vector phasors;
+        //! The middle of its carrier offsets, in cycles a sample.
+        double centre;
+        bool off_circle;
     };
 
+    void update(view& seen, const gr_complex* samples);
     void examine(const view& seen, int at, std::deque<sighting>& found);
     void flush_before(double time, std::deque<sighting>& found);
     //! The preamble's correlation with a view, at a frequency in cycles a symbol.
@@ -54,11 +61,14 @@ private:
     std::vector<gr_complex> d_preamble;
     std::vector<float> d_taps;
     dc_tracker d_dc;
-    view d_views[2];
+    std::vector<view> d_views;
     fft::fft_complex_fwd d_spectrum;
     //! The position in the stream of the views' first phasor.
     int64_t d_origin;
     std::optional<sighting> d_best;
+    //! The centre of the view that was last sure of a frame, and until when that is trusted.
+    double d_heard_centre = 0;
+    int64_t d_heard_until = INT64_MIN;
 };
 
 } // namespace gr::radcom::single_carrier

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds cells by their synchronisation signals."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from scipy import fft
 
 from .._checks import ComplexArray
-from .cell import primary_sync, secondary_sync
+from ..radar._peaks import band_shift
+from .cell import SPACING_HZ, Cell, primary_sync, secondary_sync
 
 #: The search runs on the middle 128 subcarriers.
 RATE, _SIZE, _HALF_FRAME = 1.92e6, 128, 9600
@@ -33,13 +35,9 @@ def search(samples: ComplexArray, size: int, cell_id: int | None = None) -> list
     """What may be cells, best first. ``size`` is the DFT's at the samples' rate."""
     ratio = size // _SIZE
     length = 2 * _SIZE * fft.next_fast_len(-(-len(samples) // (2 * size)))
-    centred = samples - samples.mean()
-    magnitude = np.abs(centred)
-    if not magnitude.any():
+    if not (limited := _limited(samples)).any():
         return []
-    # Limiting keeps a radar's pulses from outscoring everything.
-    limit = 4 * magnitude.mean()
-    whole = fft.fft(centred / np.maximum(magnitude, limit), length * ratio)
+    whole = fft.fft(limited, length * ratio)
     spectrum = np.concatenate([whole[: length // 2], whole[-length // 2 :]])
     narrow = fft.ifft(spectrum)[: len(samples) // ratio]
     energy = np.cumsum(np.abs(narrow) ** 2, dtype=float)
@@ -59,6 +57,25 @@ def search(samples: ComplexArray, size: int, cell_id: int | None = None) -> list
         Sighting(seen.cell_id, seen.start * ratio, seen.frequency_hz, seen.score)
         for seen in sorted(best.values(), key=lambda seen: -seen.score)
     ]
+
+
+def search_band(samples: ComplexArray, cell: Cell) -> Iterator[Sighting]:
+    """What may be that cell: near the centre, and then wherever the power of its width lies."""
+    yield from search(samples, cell.size, cell.id)
+    rows = _limited(samples)[: len(samples) // cell.size * cell.size].reshape(-1, cell.size)
+    shift = band_shift(np.sum(np.abs(fft.fft(rows)) ** 2, axis=0), cell.subcarriers + 1)
+    if abs(shift) > _STEPS[-1] // 4:
+        tone = np.exp(-2j * np.pi * shift / cell.size * np.arange(cell.size)).astype(np.complex64)
+        moved = (samples - samples.mean()) * np.resize(tone, len(samples))
+        for seen in search(moved, cell.size, cell.id):
+            yield replace(seen, frequency_hz=seen.frequency_hz + shift * SPACING_HZ)
+
+
+def _limited(samples: ComplexArray) -> ComplexArray:
+    """Without DC. Limiting keeps a radar's pulses from outscoring everything."""
+    centred = samples - samples.mean()
+    magnitude = np.abs(centred)
+    return centred / np.maximum(magnitude, 4 * magnitude.mean()) if magnitude.any() else centred
 
 
 @lru_cache(3)

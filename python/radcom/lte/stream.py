@@ -11,7 +11,7 @@ from . import broadcast
 from .cell import SUBFRAMES, Cell
 from .follower import Follower
 from .observation import Observation
-from .search import search
+from .search import search_band
 
 #: Once a cell is found, this many subframes before its broadcast block are read as well.
 _LOOK_BACK = 20
@@ -85,7 +85,7 @@ class CellStream:
         first, length = self._search_from, self._length
         window = held[first - self._base :][: (SUBFRAMES + 1) * length]
         self._search_from += SUBFRAMES * length
-        for seen in search(window, self._view.size, self._view.id):
+        for seen in search_band(window, self._view):
             follower = Follower(self._view, first + seen.start, seen.frequency_hz, window.mean())
             mib = read_mib(self._view, follower.settle(held, self._base))
             if mib is None or mib.cell.n_prb != self._view.n_prb:

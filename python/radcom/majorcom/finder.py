@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..radar._finder import MAX_OFFSET
 from ..radar._history import Histories, Waiting
+from ..radar._peaks import band_shift
 from .config import Config
 from .pilots import SYNC_PILOTS, carrier_sets, pilots
 
@@ -27,6 +28,8 @@ class Sighting(NamedTuple):
 
 class Finder:
     """Adds up the share of the power that lies on the pilots' carriers, for each delay and offset.
+
+    The offsets lie about 0 Hz, and also about the power's own centre if that is further out.
 
     Args:
         modes: What may be sent. They differ only in their antennas and words.
@@ -48,22 +51,32 @@ class Finder:
         #: The starts that one look tries, in hops.
         self._starts = int(self._rows[-1])
         #: The spectra of the last look, of which the next can use half, and their first's position.
-        self._shares, self._first = np.empty((0, len(self._band)), np.float32), 0
+        self._power, self._first = np.empty((0, size), np.float32), 0
         self._live = 1
 
     def search(self, streams: Histories, position: int) -> Waiting[tuple[Sighting | None, int]]:
         """Looks at one window. Returns what may be a frame, and where to go on if it is not."""
         yield from self._measure(streams, position)
-        windows = sliding_window_view(self._shares, (self._starts, 2 * self._reach + 1))
-        scores = np.array([self._scores(windows, columns) for columns in self._columns])
-        mode, start, shift = map(int, np.unravel_index(scores.argmax(), scores.shape))
+        rough = band_shift(self._power.sum(axis=0), self._length)
+        centres = [0, rough] if abs(rough) >= self._reach else [0]
+        scores = np.array([self._scores_about(centre) for centre in centres])
+        place = np.unravel_index(scores.argmax(), scores.shape)
+        which, mode, start, shift = map(int, place)
         # A peak at the window's end may still be rising. The next window starts before it.
         sure = self._starts - 3
         onward = position + sure * self._hop
-        if scores[mode, start, shift] < _THRESHOLD or start > sure:
+        if scores[place] < _THRESHOLD or start > sure:
             return None, onward
-        frequency = (shift - self._reach) / (2 * self._length)
+        frequency = (centres[which] + shift - self._reach) / (2 * self._length)
         return Sighting(mode, position + start * self._hop, frequency), onward
+
+    def _scores_about(self, centre: int) -> list[np.ndarray]:
+        power = self._power.take(self._band + centre, axis=1, mode="wrap")
+        # The floor keeps the little that removing the mean leaves in silence from counting.
+        totals = power.sum(axis=1, keepdims=True)
+        shares = power * (1.1 / (totals + totals.mean() / 10 + 1e-36))
+        windows = sliding_window_view(shares, (self._starts, 2 * self._reach + 1))
+        return [self._scores(windows, columns) for columns in self._columns]
 
     def _scores(self, windows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         shares = windows[self._rows[:, None], columns].sum(axis=(0, 1)) / SYNC_PILOTS
@@ -75,7 +88,7 @@ class Finder:
 
     def _measure(self, streams: Histories, position: int) -> Waiting[None]:
         skipped, off_grid = divmod(position - self._first, self._hop)
-        kept = self._shares[:0] if off_grid or skipped < 0 else self._shares[skipped:]
+        kept = self._power[:0] if off_grid or skipped < 0 else self._power[skipped:]
         count = 2 * self._starts - len(kept)
         rows = yield from streams.wait(position + len(kept) * self._hop, (count + 1) * self._hop)
         samples = np.array(rows)
@@ -86,9 +99,5 @@ class Finder:
         spectra = self._fft.fft(pieces.reshape(len(rows), count, -1), overwrite_x=True)
         parts = spectra.view(np.float32)
         squares = np.einsum("rpk,rpk->pk", parts, parts)
-        power = (squares[:, ::2] + squares[:, 1::2])[:, self._band]
-        # The floor keeps the little that removing the mean leaves in silence from counting.
-        totals = power.sum(axis=1, keepdims=True)
-        shares = power / (totals + np.float32(0.1) * totals.mean() + np.float32(1e-36))
-        self._shares, self._first = np.vstack([kept, shares * np.float32(1.1)]), position
+        self._power, self._first = np.vstack([kept, squares[:, ::2] + squares[:, 1::2]]), position
         self._live = max(int(samples.any(axis=1).sum()), 1)

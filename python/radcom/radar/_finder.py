@@ -9,7 +9,7 @@ from .._checks import ComplexArray
 from ._history import History, Waiting
 from ._peaks import vertex
 
-#: In cycles a sample.
+#: How far a fine search reaches from its centre, in cycles a sample.
 MAX_OFFSET = 0.03
 #: Noise passes the first test at exp(-this) of all positions.
 _THRESHOLD = 12
@@ -27,6 +27,8 @@ class Sighting(NamedTuple):
 
 class PulseFinder:
     """A cheap test runs on every sample, and wakes a search over delay and frequency.
+
+    That search is made about 0 Hz, and again about a rough estimate if that lies further out.
 
     Args:
         pulse: What to look for.
@@ -46,6 +48,7 @@ class PulseFinder:
         self._delays = 3 * length // 2
         bank = pulse * _tones(self._frequencies, length)
         self._bank = fft.fft(bank, fft.next_fast_len(self._delays + length)).conj()
+        self._near_turns = fft.fft(self._phase_changes(pulse), self._bank.shape[1]).conj()
 
     def search(self, stream: History, position: int) -> Waiting[tuple[Sighting | None, int]]:
         """Looks at one window. Returns what may be the pulse, and where to go on if it is not."""
@@ -63,6 +66,10 @@ class PulseFinder:
         first = alarm - length // 4
         samples = (yield from stream.wait(first, self._delays + length)) - dc
         delay, frequency, share = self._best_match(samples)
+        if abs(centre := self._rough_frequency(samples)) > 2 / 3 * MAX_OFFSET:
+            far = self._best_match(samples * _tones(np.array([-centre]), len(samples))[0])
+            if far[2] > share:
+                delay, frequency, share = far[0], centre + far[1], far[2]
         start = first + delay
         if start > alarm + length or share * length < _THRESHOLD:
             return None, alarm + length
@@ -73,6 +80,16 @@ class PulseFinder:
         scale = 1 / np.maximum(np.abs(samples), np.float32(1e-30))
         phases = samples * scale
         return phases[self._lag :] * phases[: -self._lag].conj()
+
+    def _rough_frequency(self, samples: ComplexArray) -> float:
+        """The tone that is left where the cheap test puts the pulse. 0 if there is none."""
+        fft, length = self._fft, len(self._pulse)
+        spectrum = fft.fft(self._phase_changes(samples), len(self._near_turns))
+        delay = np.abs(fft.ifft(spectrum * self._near_turns)[: self._delays]).argmax()
+        tones = np.abs(fft.fft(samples[delay:][:length] * self._pulse.conj(), 2 * length))
+        if not tones.max() > np.sqrt(_THRESHOLD / len(tones)) * np.linalg.norm(tones.astype(float)):
+            return 0.0
+        return float(fft.fftfreq(len(tones))[tones.argmax()])
 
     def _best_match(self, samples: ComplexArray) -> tuple[int, float, float]:
         """The delay, the frequency, and the share of the power that they explain."""
