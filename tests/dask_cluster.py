@@ -13,13 +13,19 @@ LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.
 
 
 @contextmanager
-def cluster(workers, folder):
-    """Gives the scheduler's address and the workers' processes, once they have all joined."""
+def cluster(workers, folder, lacking=("scheduler",)):
+    """Gives the scheduler's address and the processes, the scheduler's first, once all have joined.
+
+    The programs in ``lacking`` cannot import GNU Radio.
+    """
+    (folder / "lacking").mkdir()
+    (folder / "lacking" / "gnuradio.py").write_text("raise ImportError('no GNU Radio here')")
     processes = []
 
     def start(program, *arguments):
         command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *arguments, *LOCAL]
-        settings = os.environ | {"PYTHONPATH": str(ROOT / "tests"), "TMPDIR": str(folder)}
+        path = [ROOT / "tests", *[folder / "lacking"] * (program in lacking)]
+        settings = os.environ | {"PYTHONPATH": ":".join(map(str, path)), "TMPDIR": str(folder)}
         processes.append(subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=settings))
         return processes[-1]
 
@@ -31,7 +37,7 @@ def cluster(workers, folder):
         crew = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(workers)]
         for worker in crew:
             logged(worker, "(Registered to)")
-        yield address, crew
+        yield address, processes
     finally:
         for process in processes:
             process.kill()

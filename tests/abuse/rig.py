@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs any block between sources and sinks that work in pieces of random size."""
 
+import gc
+import queue
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,6 +50,8 @@ class Trial:
     finite: bool = True
     #: By how much rounding may depend on the pieces. None if the output depends on real time.
     tolerance: float | None = 0
+    #: In place of `check`, where that asks for items which a restart takes out of the buffers.
+    check_restarted: Callable[[Output], None] | None = None
 
 
 class Knobs:
@@ -65,8 +70,37 @@ class Knobs:
             getattr(self._block, name)(*choices[choice])
 
 
+class Restarts:
+    """Holds a block of the rig twice within so many items, while the flowgraph is restarted."""
+
+    def __init__(self, items):
+        self._step = self._left = max(items // 2, 1)
+        self._holds, self._reached, self._resumed = 2, queue.Queue(), threading.Event()
+
+    def allow(self, items):
+        """How many of them may pass now."""
+        if self._left == 0 and self._resumed.wait(0.002):
+            self._resumed.clear()
+            self._holds, self._left = self._holds - 1, self._step
+        if not self._holds:
+            return items
+        items = min(items, self._left)
+        self._left -= items
+        if items and not self._left:
+            self._reached.put(None)
+        return items
+
+    def carry_out(self, flowgraph):
+        for steps in (["lock", "unlock"], ["stop", "wait", "start"]):
+            self._reached.get(timeout=60)
+            for step in steps:
+                getattr(flowgraph, step)()
+                gc.collect()
+            self._resumed.set()
+
+
 class _Piecewise(gr.sync_block):
-    knobs = None
+    knobs = restarts = None
 
     def __init__(self, inputs, outputs, rng):
         super().__init__("piecewise", inputs, outputs)
@@ -75,6 +109,8 @@ class _Piecewise(gr.sync_block):
     def piece(self, available):
         if self._rng:
             available = min(available, int(2 ** self._rng.uniform(0, 12)))
+        if self.restarts:
+            available = self.restarts.allow(available)
         if self.knobs:
             self.knobs.passed(available)
         return available
@@ -83,44 +119,55 @@ class _Piecewise(gr.sync_block):
 class _Source(_Piecewise):
     def __init__(self, items, tags, rng):
         super().__init__(None, [(items.dtype, items.shape[1:])], rng)
-        self._rest, self._tags = items, list(tags)
+        self._rest, self._given = items, 0
+        self._tags = sorted(tags, key=lambda tag: tag.offset)
 
     def work(self, _inputs, outputs):
-        while self._tags:
-            self.add_item_tag(0, self._tags.pop(0))
+        if not len(self._rest):
+            return -1
         count = self.piece(min(len(self._rest), len(outputs[0])))
+        while self._tags and self._tags[0].offset < self._given + count:
+            due = self._tags.pop(0)  # A restart sets the stream's count back.
+            self.add_item_tag(
+                0, due.offset - self._given + self.nitems_written(0), due.key, due.value
+            )
         outputs[0][:count], self._rest = self._rest[:count], self._rest[count:]
-        return count or -1
+        self._given += count
+        return count
 
 
 class _Sink(_Piecewise):
     def __init__(self, kind, rng):
         super().__init__([kind], None, rng)
-        self.parts, self.tags = [np.empty(0, kind)], []
+        self.parts, self.tags, self._taken = [np.empty(0, kind)], [], 0
 
     def work(self, inputs, _outputs):
         count = self.piece(len(inputs[0]))
         self.parts.append(inputs[0][:count].copy())
-        self.tags += [(tag.offset, str(tag.key)) for tag in self.get_tags_in_window(0, 0, count)]
+        shift, self._taken = self._taken - self.nitems_read(0), self._taken + count
+        self.tags += [(t.offset + shift, str(t.key)) for t in self.get_tags_in_window(0, 0, count)]
         return count
 
 
-class _Poster(gr.sync_block):
+class _Poster(_Piecewise):
     """Posts its messages and ends, as a block does at the end of a stream."""
 
     def __init__(self, messages):
-        super().__init__("poster", None, [np.uint8])
-        self._messages = messages
+        super().__init__(None, [np.uint8], None)
+        self._messages = list(messages)
         self.message_port_register_out(pmt.intern("out"))
 
     def work(self, _inputs, _outputs):
-        for message in self._messages:
-            self.message_port_pub(pmt.intern("out"), message)
-        return -1
+        for _ in range(self.piece(len(self._messages))):
+            self.message_port_pub(pmt.intern("out"), self._messages.pop(0))
+        return 0 if self._messages else -1
 
 
-def run(trial, seed=None, knobs=None):
-    """Returns once the flowgraph has ended by itself. With no seed, no piece is cut short."""
+def run(trial, seed=None, knobs=None, restarted=False):
+    """Returns once the flowgraph has ended by itself. With no seed, no piece is cut short.
+
+    If it is ``restarted``, the trial lets go of its block, as ``connect(Block(), ...)`` does.
+    """
 
     def rng(*key):
         return None if seed is None else np.random.default_rng([seed, *key])
@@ -144,12 +191,30 @@ def run(trial, seed=None, knobs=None):
         (sources if takes_samples(trial) else sinks)[0].knobs = knobs
         for source in sources:
             source.set_max_output_buffer(512)  # So that the block keeps in step with the knobs.
-    flowgraph.run(*([] if seed is None else [int(2 ** rng(2).uniform(7, 12))]))
+    if restarted:
+        trial.block = trial.far_end = last = None
+        restarts = _hold_one(trial, sources, list(posters.values()), sinks)
+    flowgraph.start(*([] if seed is None else [int(2 ** rng(2).uniform(7, 12))]))
+    if restarted:
+        restarts.carry_out(flowgraph)
+    flowgraph.wait()
     return Output(
         [np.concatenate(sink.parts) for sink in sinks],
         sorted(sinks[0].tags) if sinks else [],
         {port: [_opened(pdu) for pdu in kept] for port, kept in heard.items()},
     )
+
+
+def _hold_one(trial, sources, posters, sinks):
+    """Within the first quarter of the input, or early in the output if there is none."""
+    if sources:
+        held, items = sources[0], len(trial.streams[0]) // 4
+    elif any(trial.messages.values()):
+        held, items = posters[0], len(next(iter(trial.messages.values()))) // 4
+    else:
+        held, items = sinks[0], 2000
+    held.restarts = Restarts(items)
+    return held.restarts
 
 
 def takes_samples(trial):

@@ -203,13 +203,19 @@ def single_carrier_decoder(_folder):
 @tries(link.FileSourceBlock, takes="nothing")
 def file_source(_folder):
     packets = FilePackets(FILE, 100)
-    expected = b"".join(map(packets.packet, range(20 * packets.per_round)))
+    whole = list(map(packets.packet, range(60 * packets.per_round)))
+    expected = b"".join(whole)
 
     def check(output):
         assert bytes(output.streams[0]) == expected
         assert output.tags == [(at, "packet_len") for at in range(0, len(expected), 100)]
 
-    return Trial(link.FileSourceBlock(FILE, 100, 20), check, outputs=[np.uint8])
+    def check_end(output):
+        stream = bytes(output.streams[0])
+        assert_ends_with([stream[at:][:100] for at, _ in output.tags], whole[-100:])
+
+    block = link.FileSourceBlock(FILE, 100, 60)
+    return Trial(block, check, outputs=[np.uint8], check_restarted=check_end)
 
 
 @tries(link.FileSinkBlock, takes="messages")
@@ -317,7 +323,8 @@ def recorder(folder):
 
 @tries(takes="nothing")
 def player(folder):
-    recording.write(folder / "x.sigmf-meta", heard("ofdm")[0], RATE)
+    """The recording outlasts what two restarts take out of the buffers."""
+    recording.write(folder / "x.sigmf-meta", np.pad(heard("ofdm")[0], (200_000, 0)), RATE)
     block = radio.SourceBlock(f"file:{folder}/x.sigmf-meta", RATE, real_time=False)
     settings = {"set_channel": PATHS, "set_config": TUNINGS}
     return replace(through(block, settings=settings), streams=())

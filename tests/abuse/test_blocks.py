@@ -4,6 +4,7 @@
 A flowgraph that does not end by itself fails through pytest's ``faulthandler_timeout``.
 """
 
+import gc
 import inspect
 import os
 import subprocess
@@ -107,6 +108,16 @@ def test_settings_can_change_while_it_runs(make, seed):
     if setters:
         items = len(trial.streams[0]) // 8 if rig.takes_samples(trial) else UNSETTLED
         assert_works(trial, seed, rig.Knobs(trial, np.random.default_rng(seed), items))
+
+
+@every_block
+def test_it_goes_on_after_unlock_and_after_a_new_start(make):
+    gc.freeze()  # The rig collects after each step, which is quick with only the new objects.
+    try:
+        trial = make()
+        (trial.check_restarted or trial.check)(rig.run(trial, restarted=True))
+    finally:
+        gc.unfreeze()
 
 
 @pytest.mark.parametrize("count", [0, 1])

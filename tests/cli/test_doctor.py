@@ -1,6 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import ctypes
 import json
 import os
+import re
+import shutil
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from gnuradio.radcom import _doctor
@@ -67,16 +72,60 @@ def test_a_missing_driver_is_no_fault(breaking):
     assert (finding.state, "pip install pyadi-iio" in finding.fix) == ("absent", True)
 
 
-def test_search_turns_each_drivers_answer_into_a_radio(tmp_path, monkeypatch):
-    """The drivers are replaced, since the real ones would search the network."""
-    (tmp_path / "sitecustomize.py").write_text(
-        "import sys, gnuradio\n"
-        "from unittest.mock import Mock\n"
-        "gnuradio.uhd, iio, soapy = Mock(), Mock(), Mock()\n"
-        "sys.modules |= {'gnuradio.uhd': gnuradio.uhd, 'iio': iio, 'SoapySDR': soapy}\n"
-        "gnuradio.uhd.find_devices = lambda _: [Mock(to_string=lambda: 'serial=1')]\n"
-        "iio.scan_contexts = lambda: {'usb:1.2.5': 'PlutoSDR', 'local:': 'a thermometer'}\n"
-        "soapy.Device.enumerate = lambda: [{'driver': 'lime', 'label': 'a, b'}]\n"
-    )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    assert _doctor.search() == ["usrp:serial=1", "pluto:usb:1.2.5", "soapy:driver=lime"]
+def test_search_turns_each_drivers_answer_into_a_radio(standin, monkeypatch):
+    """Only the calls that would search the network are replaced, by ones that name a stand-in."""
+    named = standin("usrp").radio.partition(":")[2]
+    lowest = {
+        "UHD": "from gnuradio import uhd\n"
+        f"uhd.find = lambda _, real=uhd.find: real(uhd.device_addr({named!r}))",
+        "SoapySDR": "from SoapySDR import _SoapySDR as c\n"
+        "c.Device_enumerate = lambda _, real=c.Device_enumerate: real('driver=standin,serial=7')",
+        "libiio": "import iio; assert iio.scan_contexts\n"
+        "iio.scan_contexts = lambda: {'usb:1.2.5': 'PlutoSDR', 'local:': 'a thermometer'}",
+    }
+    for name, code in lowest.items():
+        monkeypatch.setitem(_doctor._SEARCHES, name, f"{code}\n{_doctor._SEARCHES[name]}")
+    (usrp, *others), failed = _doctor.search()
+    assert (others, failed) == (["pluto:usb:1.2.5", "soapy:driver=standin,serial=7"], [])
+    assert usrp.startswith("usrp:")
+    assert "driver=standin" in usrp.split(":", 1)[1].split(",")
+
+
+def test_a_search_that_fails_is_reported(monkeypatch):
+    searches = {"UHD": "raise OSError('no USB')", "libiio": "import iio_that_is_absent"}
+    monkeypatch.setattr(_doctor, "_SEARCHES", searches)
+    radios, (uhd, libiio) = _doctor.search()
+    assert (radios, uhd.state, libiio.state) == ([], "fault", "absent")
+    assert "no USB" in uhd.detail
+
+
+def test_a_b200_on_usb_needs_its_rule_and_its_image(tmp_path, monkeypatch):
+    def put(path, text=""):
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_text(text)
+
+    def states():
+        findings = _doctor._udev_rules(tmp_path), _doctor._fpga_images(tmp_path)
+        assert all("uhd-host" in each.fix for each in findings if each.state == "fault")
+        return [each.state for each in findings]
+
+    monkeypatch.delenv("UHD_IMAGES_DIR", raising=False)
+    monkeypatch.setattr(_doctor.sys, "base_prefix", str(tmp_path))
+    assert states() == ["absent", "absent"]
+    usb = {"idVendor": "2500", "idProduct": "0020", "busnum": "2", "devnum": "14"}
+    for name, value in usb.items():
+        put(f"sys/bus/usb/devices/2-1/{name}", value + "\n")
+    assert states() == ["fault", "fault"]
+    put("dev/bus/usb/002/014")
+    put("usr/share/uhd/images/usrp_b200_fpga.bin")
+    rules = [f'ATTRS{{idVendor}}=="{v}", ATTRS{{idProduct}}=="{p}"' for v, p in _doctor._USB_RADIOS]
+    put("lib/udev/rules.d/60-radios.rules", "\n".join(rules))
+    assert states() == ["ok", "ok"]
+
+
+def test_a_second_libiio_is_told_from_the_one_under_gr_iio(tmp_path):
+    iio = pytest.importorskip("iio")
+    assert _doctor.libiio_mismatch(iio) == ""
+    loaded = re.search(r"/\S*/libiio\.so\S*", Path("/proc/self/maps").read_text())[0]
+    other = SimpleNamespace(_lib=ctypes.CDLL(shutil.copy(loaded, tmp_path / "libiio.so.1")))
+    assert "libiio.so.1" in _doctor.libiio_mismatch(other)

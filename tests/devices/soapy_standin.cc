@@ -194,14 +194,15 @@ public:
 
     int deactivateStream(Stream* stream, int, long long) override
     {
-        while (number("hang", 0))
-            std::this_thread::sleep_for(1s);
-        const std::lock_guard lock(d_mutex);
+        std::unique_lock lock(d_mutex);
         d_cable.advance();
         if (way(stream) == rx)
             d_cable.listen_from = INT64_MAX, d_cable.heard.clear();
         else if (d_cable.waiting.empty() || !d_cable.waiting.back().ends_burst)
             d_cable.waiting.clear(), d_cable.in_burst = false;
+        lock.unlock();
+        while (number("hang", 0))
+            std::this_thread::sleep_for(1s);
         return 0;
     }
 
@@ -257,7 +258,9 @@ public:
             return SOAPY_SDR_TIMEOUT;
         const int event = d_cable.events.front();
         d_cable.events.pop_front();
-        return mask = 1, flags = 0, event;
+        // SoapyUHD calls a sequence error corruption, but takes it from us as a stream error.
+        const bool bridged = event == SOAPY_SDR_CORRUPTION && d_arguments.count("type");
+        return mask = 1, flags = 0, bridged ? SOAPY_SDR_STREAM_ERROR : event;
     }
 
 private:

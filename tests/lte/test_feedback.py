@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import queue
+import socket
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pmt
 import pytest
+import zmq
 from gnuradio import gr
 from gnuradio.radcom import channel, link, lte, radar
 from gnuradio.radcom._streams import MessageSink, pdu_bytes
@@ -19,7 +22,9 @@ from gnuradio.radcom.study.papers.lte.estimation import symbols_found
 from hypothesis import given
 from hypothesis import strategies as st
 
+from devices.benches import require_isolation
 from lte_bench import PUBLISHED_DB
+from support import pdu
 
 DUAL = CsiReport(20, 12, 1, 3, 63, (False, True, *[False] * 7, True))
 
@@ -146,6 +151,7 @@ def test_feedback_crosses_to_another_process_and_rubbish_is_counted():
     script = (
         "import pmt; from gnuradio import gr, blocks; from gnuradio.radcom import lte\n"
         f"sink = lte.FeedbackSinkBlock({source.address!r})\n"
+        "sink.start()\n"
         f"for raw in [b'rubbish', {pack(DUAL)!r}]:\n"
         "    sink._handle(pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(raw), list(raw))))\n"
         "input()"
@@ -167,4 +173,38 @@ def test_a_sink_with_no_listener_drops_and_does_not_wait():
     sink = lte.FeedbackSinkBlock("tcp://127.0.0.1:1")
     for _ in range(1000):
         sink._handle(pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(1, [0])))
-    assert (sink.error, sink.dropped) == (None, 1000 - 256)
+    assert (sink.error, sink.dropped) == (None, 1000)
+
+
+@pytest.mark.parametrize("host", ["localhost", "[::1]"])
+def test_feedback_from_before_a_restart_is_not_replayed(host):
+    require_isolation()
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        if host == "[::1]":
+            pytest.skip("this machine has no IPv6")
+    source, arrived = lte.FeedbackSourceBlock(f"tcp://{host}:*"), queue.Queue()
+    flowgraph = gr.top_block()
+    flowgraph.msg_connect(source, "feedback", MessageSink("end", "in", arrived.put), "in")
+    sink = lte.FeedbackSinkBlock(f"tcp://{host}:{source.address.rpartition(':')[2]}")
+    sink._socket.poll(60_000, zmq.POLLOUT)
+    for subframe in (10, 20):
+        flowgraph.start()
+        try:
+            # The first message tells that the block has started.
+            while arrived.empty():
+                sink._handle(pdu(pack(CsiReport(subframe, 9))))
+                with suppress(queue.Empty):
+                    arrived.put(arrived.get(timeout=0.05))
+        finally:
+            flowgraph.stop()
+            flowgraph.wait()
+        heard = [arrived.get() for _ in range(arrived.qsize())]
+        assert {unpack(pdu_bytes(message)) for message in heard} == {CsiReport(subframe, 9)}
+        # Once the rubbish behind it has been counted, the stale report has been read.
+        counted = source.malformed
+        for raw in (pack(CsiReport(0, 1)), b"rubbish"):
+            sink._handle(pdu(raw))
+        while source.malformed == counted:
+            sink._socket.poll(1, zmq.POLLIN)

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """These run on each stand-in, or on hardware with ``./run test --radio R --frequency F``."""
 
+import json
+
 import numpy as np
 import pytest
 from gnuradio import blocks, gr
@@ -46,9 +48,21 @@ def test_link_adds_its_radar_to_what_it_sends(bench, tmp_path):
     assert report["device_rate"] == pytest.approx(RATE, rel=1e-5)
 
 
-def test_selftest_passes(bench):
-    report = radcom_json("selftest", *bench.options(), "--schemes", "ofdm")
-    assert (report["path"]["result"], report["schemes"]["ofdm"]["result"]) == ("pass", "pass")
+def test_selftest_passes_and_leaves_a_report_that_names_no_unit(bench, tmp_path):
+    shown = radcom_json("selftest", *bench.options(), "--schemes", "ofdm", cwd=tmp_path)
+    assert (shown["path"]["result"], shown["schemes"]["ofdm"]["result"]) == ("pass", "pass")
+    text = (tmp_path / "radcom-selftest.json").read_text()
+    report = json.loads(text)
+    assert (report["format"], report["version"], report["passed"]) == ("radcom-selftest", 1, True)
+    assert (report["versions"]["gnuradio"], report["device"]["kind"]) == (gr.version(), bench.kind)
+    assert report["device"]["model"]
+    for side in ("tx", "rx"):
+        assert report["settings"][side]["frequency_hz"] == pytest.approx(bench.frequency_hz)
+    assert report["settings"]["tx"]["gain_db"] == pytest.approx(bench.tx_gain_db, abs=1)
+    assert report["schemes"]["ofdm"]["clipped_samples"] == 0
+    # The stand-ins' serial numbers, their address, and the folder in their arguments.
+    for secret in ("31C92A7", "104473ce69910013", "127.0.0.1", str(tmp_path.parent)):
+        assert secret not in text
 
 
 def test_a_file_crosses_as_arrays(bench):

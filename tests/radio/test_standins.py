@@ -15,6 +15,7 @@ from gnuradio.radcom import channel, link, ofdm, radio
 from gnuradio.radcom._streams import MessageSink
 
 from devices.benches import KINDS, require_isolation
+from radio_bench import burst, onset, through, timed_bursts
 from support import RADCOM, pdu, radcom, radcom_json, tag
 
 CONTENT = np.random.default_rng(0).bytes(20_000)
@@ -28,24 +29,6 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "in").write_bytes(CONTENT)
     return tmp_path
-
-
-def through(bench, rows, rate=2e6, tags=(), **changes):
-    """What comes back for each row, and the radio's block."""
-    both = radio.TransceiverBlock(bench.radio, rate, config=bench.config(**changes), peak=0.8)
-    flowgraph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in rows]
-    for index, row in enumerate(rows):
-        flowgraph.connect(blocks.vector_source_c(row, False, 1, tags), (both, index), sinks[index])
-    flowgraph.run()
-    return [np.array(sink.data(), np.complex64) for sink in sinks], both
-
-
-def onset(samples):
-    return int(np.argmax(np.abs(samples) > 0.1))
-
-
-def burst(count, seed=0):
-    return 0.4 * np.exp(2j * np.pi * np.random.default_rng(seed).random(count))
 
 
 def wait_until(process, condition):
@@ -117,11 +100,7 @@ def test_an_idle_channel_does_not_outrun_a_slow_input(standin):
 
 
 def test_a_usrp_sends_bursts_at_their_times_and_counts_the_late_one(standin):
-    bench, times = standin("usrp"), [(0, 0.9), (0, 0.1), (1, 0.0005)]
-    tags = []
-    for index, (whole, fraction) in enumerate(times):
-        time = pmt.make_tuple(pmt.from_uint64(whole), pmt.from_double(fraction))
-        tags += [tag(500 * index, "tx_time", time), tag(500 * index + 499, "tx_eob", pmt.PMT_T)]
+    bench, tags = standin("usrp"), timed_bursts([0.9, 0.1, 1.0005], 500)
     (heard,), both = through(bench, [burst(1500)], tags=tags)
     loud = np.flatnonzero(np.abs(heard) > 0.1)
     assert (len(loud), loud[500] - loud[0]) == (1000, 0.1005 * 2e6)
