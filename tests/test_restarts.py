@@ -8,9 +8,10 @@ import pmt
 import pytest
 import sigmf
 from gnuradio import blocks, gr
-from gnuradio.radcom import radar, radio, recording
+from gnuradio.radcom import channel, radar, radio, recording
 from gnuradio.radcom._streams import MessageSink
 
+from abuse import rig
 from support import noise
 
 
@@ -48,3 +49,20 @@ def test_a_recording_is_whole_at_each_stop_and_goes_on_in_a_new_segment(tmp_path
         assert [c["core:sample_start"] for c in judged.get_captures()] == [0, 5000][:count]
         assert recording.Recording(path).read() == pytest.approx(rows[:count].ravel())
     assert sink.error is None
+
+
+@pytest.mark.parametrize("kind", ["antennas", "cable", "recording"])
+def test_a_radios_channels_stay_in_step(kind, tmp_path):
+    row = noise(np.random.default_rng(0), 30_000).astype(np.complex64)
+    trial, two = rig.Trial(None, None, [row, row]), radio.Config(channels=(0, 1))
+    if kind == "recording":
+        trial.block = radio.SinkBlock(f"file:{tmp_path}/x", 1e6, two)
+    elif kind == "cable":
+        trial.block, trial.outputs = radio.SinkBlock("loopback", 1e6, two), [np.complex64] * 2
+        trial.far_end = radio.SourceBlock("loopback", 1e6, two, channel.Config(200), False)
+    else:
+        path, trial.outputs = channel.Config(200, matrix=[[1, 1]]), [np.complex64]
+        trial.block = radio.TransceiverBlock("loopback", 1e6, path, antennas=(2, 1))
+    heard = rig.run(trial, restarted=True).streams or recording.Recording(tmp_path / "x").read()
+    for stream in heard:
+        assert abs(np.corrcoef(stream[-9000:], row[-9000:])[0, 1]) > 0.999

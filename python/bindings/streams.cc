@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include "phy/callback_blocks.h"
+#include "phy/in_step.h"
 
 #include <gnuradio/block_detail.h>
 
@@ -92,6 +93,8 @@ void bind(py::module& module)
         .def(py::init(&make_processor), py::arg("name"), py::arg("process"), py::arg("sample_rate"),
              py::arg("inputs") = 1, py::arg("has_output") = false,
              py::arg("ports") = std::vector<std::string>(), py::arg("skip") = py::none());
+    py::class_<in_step, gr::block, gr::basic_block, std::shared_ptr<in_step>>(module, "InStep")
+        .def(py::init<const std::vector<int>&>());
     module.def("is_held", [](const block_sptr& block) {
         return block.use_count() > 2; // Python's own reference, and this argument.
     });

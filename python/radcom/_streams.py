@@ -4,7 +4,7 @@
 import atexit
 import gc
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,7 +12,7 @@ import pmt
 from gnuradio import gr
 
 from ._checks import ComplexArray
-from ._native.streams import is_held
+from ._native.streams import InStep, is_held
 
 
 class KeptAlive:
@@ -125,6 +125,19 @@ class MessageSink(KeptAlive, gr.basic_block):
     def stop(self) -> bool:
         self._drain()
         return True
+
+
+def in_step(parent: Any, sources: Sequence[Any], item_sizes: Sequence[int] = ()) -> list[Any]:
+    """Ports that give ``sources``, and that no restart sets against each other.
+
+    They are wired into ``parent``. The items are ``complex64`` unless their sizes are given.
+    """
+    if len(sources) < 2:
+        return list(sources)
+    block = InStep(item_sizes or [gr.sizeof_gr_complex] * len(sources))
+    for index, source in enumerate(sources):
+        parent.connect(source, (block, index))
+    return [(block, index) for index in range(len(sources))]
 
 
 def pieces(samples: ComplexArray) -> Iterator[tuple[ComplexArray, bool]]:

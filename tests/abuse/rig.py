@@ -2,7 +2,6 @@
 """Runs any block between sources and sinks that work in pieces of random size."""
 
 import gc
-import queue
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -70,81 +69,86 @@ class Knobs:
             getattr(self._block, name)(*choices[choice])
 
 
-class Restarts:
-    """Holds a block of the rig twice within so many items, while the flowgraph is restarted."""
+class _Restarts:
+    """Holds blocks of the rig twice within so many items, while the flowgraph is restarted.
 
-    def __init__(self, items):
-        self._step = self._left = max(items // 2, 1)
-        self._holds, self._reached, self._resumed = 2, queue.Queue(), threading.Event()
+    The others may get a little ahead of the first, so that a restart takes more from them.
+    """
 
-    def allow(self, items):
+    def __init__(self, held, items):
+        self._held, self._step = held, max(items // 3, 1)
+        self._reached = threading.Event(), threading.Event()
+        for block in held:
+            block.restarts = self
+
+    def allow(self, block, items):
         """How many of them may pass now."""
-        if self._left == 0 and self._resumed.wait(0.002):
-            self._resumed.clear()
-            self._holds, self._left = self._holds - 1, self._step
-        if not self._holds:
+        if block.starts > len(self._reached):
             return items
-        items = min(items, self._left)
-        self._left -= items
-        if items and not self._left:
-            self._reached.put(None)
-        return items
+        lead = 0 if block is self._held[0] else self._step // 2
+        left = block.starts * self._step + lead - block.passed
+        if not (left or lead):
+            self._reached[block.starts - 1].set()
+        return min(items, left)
 
     def carry_out(self, flowgraph):
-        for steps in (["lock", "unlock"], ["stop", "wait", "start"]):
-            self._reached.get(timeout=60)
+        ways = ["lock", "unlock"], ["stop", "wait", "start"]
+        for reached, steps in zip(self._reached, ways, strict=True):
+            assert reached.wait(60)
             for step in steps:
                 getattr(flowgraph, step)()
                 gc.collect()
-            self._resumed.set()
 
 
 class _Piecewise(gr.sync_block):
     knobs = restarts = None
+    passed = starts = 0
 
     def __init__(self, inputs, outputs, rng):
         super().__init__("piecewise", inputs, outputs)
         self._rng = rng
 
+    def start(self):
+        self.starts += 1
+        return True
+
     def piece(self, available):
         if self._rng:
             available = min(available, int(2 ** self._rng.uniform(0, 12)))
         if self.restarts:
-            available = self.restarts.allow(available)
+            available = self.restarts.allow(self, available)
         if self.knobs:
             self.knobs.passed(available)
+        self.passed += available
         return available
 
 
 class _Source(_Piecewise):
     def __init__(self, items, tags, rng):
         super().__init__(None, [(items.dtype, items.shape[1:])], rng)
-        self._rest, self._given = items, 0
+        self._rest = items
         self._tags = sorted(tags, key=lambda tag: tag.offset)
 
     def work(self, _inputs, outputs):
         if not len(self._rest):
             return -1
+        shift = self.nitems_written(0) - self.passed  # A restart sets the stream's count back.
         count = self.piece(min(len(self._rest), len(outputs[0])))
-        while self._tags and self._tags[0].offset < self._given + count:
-            due = self._tags.pop(0)  # A restart sets the stream's count back.
-            self.add_item_tag(
-                0, due.offset - self._given + self.nitems_written(0), due.key, due.value
-            )
+        while self._tags and self._tags[0].offset < self.passed:
+            due = self._tags.pop(0)
+            self.add_item_tag(0, due.offset + shift, due.key, due.value)
         outputs[0][:count], self._rest = self._rest[:count], self._rest[count:]
-        self._given += count
         return count
 
 
 class _Sink(_Piecewise):
     def __init__(self, kind, rng):
         super().__init__([kind], None, rng)
-        self.parts, self.tags, self._taken = [np.empty(0, kind)], [], 0
+        self.parts, self.tags = [np.empty(0, kind)], []
 
     def work(self, inputs, _outputs):
-        count = self.piece(len(inputs[0]))
+        shift, count = self.passed - self.nitems_read(0), self.piece(len(inputs[0]))
         self.parts.append(inputs[0][:count].copy())
-        shift, self._taken = self._taken - self.nitems_read(0), self._taken + count
         self.tags += [(t.offset + shift, str(t.key)) for t in self.get_tags_in_window(0, 0, count)]
         return count
 
@@ -193,7 +197,7 @@ def run(trial, seed=None, knobs=None, restarted=False):
             source.set_max_output_buffer(512)  # So that the block keeps in step with the knobs.
     if restarted:
         trial.block = trial.far_end = last = None
-        restarts = _hold_one(trial, sources, list(posters.values()), sinks)
+        restarts = _restarts(trial, sources, list(posters.values()), sinks)
     flowgraph.start(*([] if seed is None else [int(2 ** rng(2).uniform(7, 12))]))
     if restarted:
         restarts.carry_out(flowgraph)
@@ -205,16 +209,13 @@ def run(trial, seed=None, knobs=None, restarted=False):
     )
 
 
-def _hold_one(trial, sources, posters, sinks):
-    """Within the first quarter of the input, or early in the output if there is none."""
+def _restarts(trial, sources, posters, sinks):
+    """Within the first third of the input, or early in the output if there is none."""
     if sources:
-        held, items = sources[0], len(trial.streams[0]) // 4
-    elif any(trial.messages.values()):
-        held, items = posters[0], len(next(iter(trial.messages.values()))) // 4
-    else:
-        held, items = sinks[0], 2000
-    held.restarts = Restarts(items)
-    return held.restarts
+        return _Restarts(sources, len(trial.streams[0]) // 3)
+    if messages := next(iter(trial.messages.values()), None):
+        return _Restarts(posters, len(messages) // 3)
+    return _Restarts(sinks, 3000)
 
 
 def takes_samples(trial):

@@ -104,7 +104,8 @@ def assert_ends_with(found, expected):
 def carries(scheme, rows):
     """Only the end is decoded, except of LTE, where idle subframes may follow."""
     start = 0 if scheme == "lte" else -2 * sent(scheme)[1].shape[-1] // 3
-    frames = LINKS[scheme].receive(np.squeeze(rows)[..., start:])
+    ends = [row[start:] for row in rows] if isinstance(rows, list) else rows[start:]
+    frames = LINKS[scheme].receive(np.squeeze(ends))
     assert_ends_with([frame.payload for frame in frames], later(sent(scheme)[0]))
 
 
@@ -359,7 +360,7 @@ def canceller(_folder):
 
     def check(output):
         """Of pulses 30 dB over the noise, less is left than blanking them would cost."""
-        error = (output.streams[0] - clean)[-50_000:]
+        error = output.streams[0][-50_000:] - clean[-50_000:]
         assert power(error) < 0.5 * 40 / 1201.3
 
     return Trial(
@@ -538,7 +539,7 @@ def wideband_sinr(_folder):
     levels = np.linspace(1, 100, 900, dtype=np.float32)
     return Trial(
         lte.WidebandBlock(72, 5),
-        lambda output: np.testing.assert_allclose(later(output.streams[0]), later(levels), 1e-4),
+        lambda output: np.testing.assert_allclose(output.streams[0][-598:], later(levels), 1e-4),
         [np.repeat(levels[:, None], 72, axis=1)],
         outputs=[np.float32],
         settings={"set_beta": each(5, None, 1e-9)},

@@ -52,5 +52,7 @@ def test_another_waveform(scheme, other, tmp_path):
 
 
 def test_a_link_names_the_cause_too(tmp_path):
-    report = link.transfer("ofdm", bytes(9000), tmp_path / "out", None, channel.Config(-30), rounds=2)
+    report = link.transfer(
+        "ofdm", bytes(9000), tmp_path / "out", None, channel.Config(-30), rounds=2
+    )
     assert "no packet arrived intact. The likeliest cause is no signal" in report.problem

@@ -29,6 +29,9 @@ class StreamProcessor(gr.basic_block):
         skip: Callable[[int], None] | None = None,
     ) -> None: ...
 
+class InStep(gr.basic_block):
+    def __init__(self, item_sizes: Sequence[int], /) -> None: ...
+
 # Whether a flowgraph, or anything else in C++, holds the block.
 def is_held(block: Any, /) -> bool: ...
 

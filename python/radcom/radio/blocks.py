@@ -8,6 +8,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import _checks
+from .._streams import in_step
 from ..channel import Config as ChannelConfig
 from ..channel import LoopbackBlock, MimoLoopbackBlock
 from ..channel.config import MAX_ANTENNAS
@@ -98,7 +99,8 @@ class _Radio(gr.hier_block2):
         recorder = files.Recorder(
             self._address.target, rate, replace(self._config, channels=range(len(inputs)))
         )
-        for index, source in enumerate(resampled(self, inputs, self._sample_rate, rate)):
+        sources = resampled(self, in_step(self, inputs), self._sample_rate, rate)
+        for index, source in enumerate(sources):
             self.connect(source, (recorder, index))
         self._fallible.append(recorder)
 
@@ -124,7 +126,7 @@ class SinkBlock(_Radio):
             self._record(self._ports)
         else:
             cable = CableSink(len(self._ports))
-            for index, port in enumerate(self._ports):
+            for index, port in enumerate(in_step(self, self._ports)):
                 self.connect(port, (cable, index))
 
 
@@ -224,8 +226,12 @@ class TransceiverBlock(_Radio):
         mimo = self._mimo = MimoLoopbackBlock(
             _or_default(channel), self._sample_rate, inputs, outputs
         )
-        for index in range(inputs):
-            self.connect((self, index), *self._pace(real_time and index == 0), (mimo, index))
+        sources: list[Any] = [(self, index) for index in range(inputs)]
+        for throttle in self._pace(real_time):
+            self.connect(sources[0], throttle)
+            sources[0] = throttle
+        for index, source in enumerate(in_step(self, sources)):
+            self.connect(source, (mimo, index))
         for index in range(outputs):
             self.connect((mimo, index), (self, index))
         return [(mimo, index) for index in range(outputs)]

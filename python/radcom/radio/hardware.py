@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._native import radio as _native
-from .._streams import collect_flowgraphs, widen_buffer
+from .._streams import collect_flowgraphs, in_step, widen_buffer
 from .address import Address
 from .config import Config
 from .pluto import PlutoPort
@@ -49,7 +49,9 @@ class Stream:
             widen_buffer(self._gate, min(max(int(self.rate / 8), 1 << 15), 1 << 21))
         gates = [(self._gate, index) for index in range(count)]
         if port.transmits:
-            inputs = resampled(parent, outside, sample_rate, self.rate, bursts=True)
+            inputs = resampled(
+                parent, in_step(parent, outside), sample_rate, self.rate, bursts=True
+            )
             for chain in zip(inputs, gates, port.streams(parent), strict=True):
                 parent.connect(*chain)
         else:

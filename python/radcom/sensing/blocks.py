@@ -41,8 +41,9 @@ class SensorBlock(streams.StreamProcessor):
     ) -> None:
         rate = _checks.number("sample_rate", sample_rate, 1e-9, 1e12)
         interval = math.ceil(_checks.number("interval_s", interval_s, 1e-9, 1e9) * rate / BLOCK)
-        self._watch = _Watch(rate, interval * BLOCK, resolution)
-        super().__init__("radcom_sensor", self._watch.process, rate, ports=["pulses", "survey"])
+        watch = self._watch = _Watch(rate, interval * BLOCK, resolution)
+        ports = ["pulses", "survey"]
+        super().__init__("radcom_sensor", watch.process, rate, ports=ports, skip=watch.skip)
 
     @property
     def survey(self) -> Survey | None:
@@ -59,9 +60,16 @@ class _Watch:
         self._latest: list[Detections] = []
         self._earlier_start = self._latest_start = 0
         self._sent: set[float] = set()
+        self._missing = 0
+
+    def skip(self, count: int) -> None:
+        """What a restart has taken keeps its place, so that a radar's intervals stay true."""
+        self._missing += count
 
     def process(self, samples: ComplexArray, last: bool) -> list[Any]:
         pdus = []
+        if self._missing:
+            samples, self._missing = np.pad(samples, (self._missing, 0)), 0
         for first in range(0, len(samples), BLOCK):
             if len(found := self._detector.push(samples[first : first + BLOCK], False)):
                 self._latest.append(found)

@@ -7,14 +7,14 @@ import numpy as np
 from gnuradio import gr
 
 from ... import _checks
-from ..._streams import KeptAlive
+from ..._streams import KeptAlive, in_step
 from . import sinr
 
 #: For each method, the type of its second input.
 _METHODS = {"max-min": None, "pilot": None, "reconstruction": np.complex64, "hybrid": np.float32}
 
 
-class SinrBlock(KeptAlive, gr.sync_block):
+class SinrBlock(gr.hier_block2):
     """Gives the SINR of each element as a ratio. An item is ``symbols`` rows of ``subcarriers``.
 
     Args:
@@ -39,19 +39,34 @@ class SinrBlock(KeptAlive, gr.sync_block):
         noise_variance: float = 1.0,
         pulses: int = 1,
     ) -> None:
+        estimator = _Estimator(method, subcarriers, symbols, order, block_size, pulses)
+        inputs = estimator.input_signature()
+        super().__init__("radcom_sinr", inputs, estimator.output_signature())
+        self._estimator = estimator
+        self.set_noise_variance(noise_variance)
+        ports = [(self, index) for index in range(inputs.max_streams())]
+        for index, source in enumerate(in_step(self, ports, inputs.sizeof_stream_items())):
+            self.connect(source, (estimator, index))
+        self.connect(estimator, self)
+
+    def set_noise_variance(self, noise_variance: float) -> None:
+        self._estimator.noise_variance = _checks.positive("noise_variance", noise_variance)
+
+
+class _Estimator(KeptAlive, gr.sync_block):
+    def __init__(
+        self, method: str, subcarriers: int, symbols: int, order: int, block_size: int, pulses: int
+    ) -> None:
         second = _METHODS[_checks.choice("method", method, _METHODS)]
         rows = _checks.integer("symbols", symbols, 1, 1024)
         self._shape = (-1, rows, _checks.integer("subcarriers", subcarriers, 1, 8192))
         self._method, self._order, self._block_size = method, order, block_size
         self._pulses = _checks.integer("pulses", pulses, 0, rows)
-        self.set_noise_variance(noise_variance)
+        self.noise_variance = 1.0
         sinr.max_min_distance([0], order, block_size)
         size = (rows * self._shape[2],)
         inputs = [(kind, size) for kind in (np.complex64, second) if kind]
-        super().__init__("radcom_sinr", inputs, [(np.float32, size)])
-
-    def set_noise_variance(self, noise_variance: float) -> None:
-        self._noise_variance = _checks.positive("noise_variance", noise_variance)
+        super().__init__("radcom_sinr_estimator", inputs, [(np.float32, size)])
 
     def work(self, inputs: list[Any], outputs: list[Any]) -> int:
         out = outputs[0].reshape(self._shape)
@@ -65,7 +80,7 @@ class SinrBlock(KeptAlive, gr.sync_block):
 
     def _estimate(self, y: Any, second: Any = None) -> Any:
         if self._method == "pilot":
-            return sinr.pilot_sinr(y, self._noise_variance)
+            return sinr.pilot_sinr(y, self.noise_variance)
         if self._method == "reconstruction":
             return sinr.reconstructed_sinr(y, second, self._block_size)
         if self._method == "max-min":
