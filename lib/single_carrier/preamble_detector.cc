@@ -76,11 +76,15 @@ void preamble_detector::scan(const gr_complex* samples, std::deque<sighting>& fo
     for (int n = 0; n < block; n += arc)
         subtract_circle(off_circle + n, arc, circle_shift(off_circle + n, nullptr, arc));
 
+    const bool quiet = !d_watch.sees_something(centred, block);
     std::vector<std::pair<int, const view*>> likely;
     for (view& seen : d_views) {
-        if (d_origin < d_heard_until && seen.centre != 0 && seen.centre != d_heard_centre)
+        const bool following = d_origin < d_heard_until;
+        if (following && seen.centre != 0 && seen.centre != d_heard_centre)
             continue;
         update(seen, seen.off_circle ? off_circle : centred);
+        if (quiet && !following && seen.centre != 0)
+            continue;
         float likeness[block];
         preamble_likeness(seen.phasors, 1, block, d_preamble.data(), likeness);
         for (int n = 0; n < block; ++n)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/dc_tracker.h"
+#include "single_carrier/signal_watch.h"
 #include "single_carrier/frame_format.h"
 
 #include <gnuradio/fft/fft.h>
@@ -27,7 +28,8 @@ struct sighting {
  * radar's phasor, as in the paper's (41), however strong the radar is.
  *
  * Each pair of views serves one range of carrier offsets. The ranges reach as far as the signal
- * stays in the band. While frames keep coming, only theirs and the middle one are searched.
+ * stays in the band. While frames keep coming, only theirs and the middle one are searched, and
+ * on noise only the middle one.
  */
 class preamble_detector
 {
@@ -61,6 +63,7 @@ private:
     std::vector<gr_complex> d_preamble;
     std::vector<float> d_taps;
     dc_tracker d_dc;
+    signal_watch d_watch;
     std::vector<view> d_views;
     fft::fft_complex_fwd d_spectrum;
     //! The position in the stream of the views' first phasor.
