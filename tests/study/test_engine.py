@@ -110,13 +110,17 @@ def test_a_pool_gives_the_same_numbers_though_a_worker_is_killed(tmp_path):
 
 
 def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(tmp_path):
-    """Its scheduler cannot import the module."""
-    with cluster(2, tmp_path) as (address, (_, *workers)):
+    """Its scheduler cannot import the module, and is killed in the end."""
+    with cluster(2, tmp_path) as (address, (scheduler, *workers)):
         assert run_with_a_worker_killed(tmp_path, scheduler=address) == ALONE
         assert {worker.poll() for worker in workers} == {None, -9}
+        with pytest.raises(OSError, match=r"^lost the scheduler at \S+ Run again to resume$"):
+            study.run(sweep(), scheduler=address, progress=lambda *_: scheduler.kill())
 
 
-def test_workers_that_lack_the_module_and_a_scheduler_that_goes_give_one_line(tmp_path):
-    with cluster(1, tmp_path, lacking=("scheduler", "worker")) as (address, (scheduler, worker)):
-        with pytest.raises(OSError, match=r"^a Dask worker .* cannot import .*no GNU Radio here"):
-            study.run(sweep(), scheduler=address)
+def test_workers_that_lack_the_module_give_one_line(tmp_path):
+    with (
+        cluster(1, tmp_path, lacking=("scheduler", "worker")) as (address, _),
+        pytest.raises(OSError, match=r"^a Dask worker .* cannot import .*no GNU Radio here"),
+    ):
+        study.run(sweep(), scheduler=address)

@@ -29,7 +29,17 @@ _EXIT_S = 5.0
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Runs ``radcom`` with these arguments, or with the program's own."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        _run(list(sys.argv[1:] if arguments is None else arguments))
+    except SystemExit as ending:
+        # A driver that hangs as it lets go of its device must not keep our own program from ending.
+        if arguments is None and (native := sys.modules.get("gnuradio.radcom._native")):
+            atexit.register(native.radio.exit_after, _EXIT_S, ending.code)
+            atexit.register(sys.stdout.flush)
+        raise
+
+
+def _run(arguments: list[str]) -> NoReturn:
     # Each of these must reach the code that silences a radio. `nohup` still has its way.
     for ending in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(ending) != signal.SIG_IGN:
@@ -53,19 +63,11 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if not hasattr(error, "format_message"):
             raise
         _fail(error.format_message(), EXIT_BAD_INPUT)
-    _exit(status or 0)
+    sys.exit(status or 0)
 
 
 def _fail(message: str, status: int) -> NoReturn:
     print("radcom:", " ".join(message.split("\n")), file=sys.stderr)
-    _exit(status)
-
-
-def _exit(status: int) -> NoReturn:
-    """A driver that hangs as it lets go of its device must not keep the program from ending."""
-    if native := sys.modules.get("gnuradio.radcom._native"):
-        atexit.register(native.radio.exit_after, _EXIT_S, status)
-        atexit.register(sys.stdout.flush)
     sys.exit(status)
 
 

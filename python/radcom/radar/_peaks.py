@@ -19,7 +19,7 @@ def vertex(before: NDArray[Any], at: NDArray[Any], after: NDArray[Any]) -> NDArr
 
 
 def band_shift(power: np.ndarray, width: int) -> int:
-    """By how many bins the strongest run of ``width`` bins lies above 0 Hz, or 0 if none stands out.
+    """How many bins above 0 Hz the strongest run of ``width`` bins lies. 0 if none stands out.
 
     ``power`` is in the DFT's order. The run stays within the band.
     """
