@@ -80,31 +80,33 @@ class Witness(KeptAlive, gr.sync_block):
                 f"The likeliest cause is clipping: {share:.0%} of the loudest samples are at full "
                 "scale. Lower --rx-gain or --tx-gain, or add attenuation"
             )
-        if self._sink._tally.frames:
-            return (
-                "Frames were found, so the likeliest cause is noise or interference, or else other "
-                "options at the two ends. Try more gain, or --fec"
-            )
-        if _is_noise(rows, self._quietest):
+        found = bool(self._sink._tally.frames)
+        if _is_noise(rows, self._quietest) and not found:
             return (
                 "The likeliest cause is no signal: all that came looks like noise. Check "
                 "--frequency, the cable and the antenna ports, and raise the gains"
             )
         own = _band(_sent(self._scheme, self._config))
-        return _compare(_band(rows), own, self._config.sample_rate)
+        return _compare(_band(rows), own, self._config.sample_rate, found)
 
 
-def _compare(heard: _Band, own: _Band, rate: float) -> str:
+def _compare(heard: _Band, own: _Band, rate: float, frames_found: bool) -> str:
     def hz(share: float) -> str:
         return _units.show(float(f"{share * rate:.2g}"), "Hz")
 
     offset, room = heard.centre - own.centre, max((1 - own.width) / 2, 0.03)
     # The radio's filters take off what lies beyond the band, and so hide some of an offset.
-    if abs(offset) > 0.7 * room and own.width / 2 < heard.width < own.width * _LIKE:
+    alike = own.width / 2 < heard.width < own.width * _LIKE
+    if abs(offset) > 0.7 * room and alike and heard.height_db > _RIPPLE_DB:
         way = "above" if offset > 0 else "below"
         return (
             f"The likeliest cause is a frequency offset: the signal lies about {hz(abs(offset))} "
             f"{way} the centre. Move --frequency by that, or raise the sample rate at both ends"
+        )
+    if frames_found:
+        return (
+            "Frames were found, so the likeliest cause is noise or interference, or else other "
+            "options at the two ends. Try more gain, or --fec"
         )
     if not 1 / _LIKE < heard.width / own.width < _LIKE:
         return (
