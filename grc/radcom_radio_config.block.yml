@@ -90,7 +90,7 @@ documentation: |-
 
   Frequency: the centre of the band. A real radio needs it.
   TX gain: on the device's own scale. None for its lowest.
-  RX gain: None for the middle of its range.
+  RX gain: None for the middle of its range, leaving out an RF amplifier.
   Channels: of the device or the recording. The blocks get one port for each.
   Lead time: how long after the host hands it over a transmission starts.
   Device rate: the rate to ask of the device, or that of a recording.

@@ -55,6 +55,8 @@ def test_selftest_passes_and_leaves_a_report_that_names_no_unit(bench, tmp_path)
     report = json.loads(text)
     assert (report["format"], report["version"], report["passed"]) == ("radcom-selftest", 1, True)
     assert (report["versions"]["gnuradio"], report["device"]["kind"]) == (gr.version(), bench.kind)
+    listed = "format version versions device asked settings path schemes passed error warnings"
+    assert set(report) == set(listed.split())
     assert report["device"]["model"]
     for side in ("tx", "rx"):
         assert report["settings"][side]["frequency_hz"] == pytest.approx(bench.frequency_hz)
