@@ -32,6 +32,10 @@ class KeptAlive:
         self._connected.add(self)
         return handle
 
+    def stop(self) -> bool:
+        """A stop frees nothing, since the flowgraph may go on."""
+        return True
+
 
 def _release_blocks() -> bool:
     """Lets go of those that no flowgraph holds. Returns whether there were any."""

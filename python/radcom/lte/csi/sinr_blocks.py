@@ -52,6 +52,17 @@ class SinrBlock(gr.hier_block2):
     def set_noise_variance(self, noise_variance: float) -> None:
         self._estimator.noise_variance = _checks.positive("noise_variance", noise_variance)
 
+    # What a block written in Python offers, for programs that call it.
+
+    def work(self, inputs: list[Any], outputs: list[Any]) -> int:
+        return self._estimator.work(inputs, outputs)
+
+    def stop(self) -> bool:
+        return self._estimator.stop()
+
+    def to_basic_block(self) -> Any:
+        return self._impl.to_basic_block()
+
 
 class _Estimator(KeptAlive, gr.sync_block):
     def __init__(
