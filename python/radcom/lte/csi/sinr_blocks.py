@@ -45,7 +45,8 @@ class SinrBlock(gr.hier_block2):
         self._estimator = estimator
         self.set_noise_variance(noise_variance)
         ports = [(self, index) for index in range(inputs.max_streams())]
-        for index, source in enumerate(in_step(self, ports, inputs.sizeof_stream_items())):
+        sizes = [inputs.sizeof_stream_item(index) for _, index in ports]
+        for index, source in enumerate(in_step(self, ports, sizes)):
             self.connect(source, (estimator, index))
         self.connect(estimator, self)
 
