@@ -103,7 +103,7 @@ void pulse_filter::project(const fitted_pulse& pulse,
         // The gain is free. Delay and carrier are real, so each is given half a direction's say.
         const float energy = inner(column.data(), column.data(), count).real() + 1e-30f;
         const float scale = j >= fitted ? amplitude
-                                        : std::sqrt((j > 0  ? 1.5f
+                                        : std::sqrt((j > 0  ? 1.f
                                                      : seen ? 1e3f
                                                             : 3) /
                                                     energy);

@@ -108,13 +108,14 @@ std::optional<pulse_learner::match> pulse_learner::compare(stretch& seen, const 
         trial.frequency = power(turn) > 0.6f ? std::arg(turn) / two_pi : 0;
     }
     float best = 0;
+    const float scale = 1 / std::sqrt(found.power);
     for (const double delay : {0.0, 0.5}) {
         trial.delay = delay;
         d_fitter.render(*d_shape, trial);
         for (int lag = -lag_reach(found), last = -lag; lag <= last; ++lag) {
             const gr_complex* samples = seen.at(expected.first() + lag + core.begin);
             const gr_complex product = inner(&d_fitter.fitted()[core.begin], samples, core.size());
-            if (const float peak = power(product / std::sqrt(found.power)); peak > best)
+            if (const float peak = power(scale * product); peak > best)
                 best = peak, start = trial, start.sample += lag;
         }
     }

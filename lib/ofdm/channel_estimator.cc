@@ -54,7 +54,8 @@ void channel_estimator::estimate(std::vector<coded_symbol>& symbols, int count)
     }
 
     // The weights need the noise, which needs the channel.
-    const int rounds = count > coded_format::head_symbols ? 2 : 3;
+    const bool whole = count > coded_format::head_symbols;
+    const int rounds = whole ? 2 : 3;
     for (int round = 1; round <= rounds; ++round) {
         for (const int n : d_informed) {
             const float expected = d_noise + symbols[n].mean_extra;
@@ -62,7 +63,8 @@ void channel_estimator::estimate(std::vector<coded_symbol>& symbols, int count)
             d_weights[n] = 1 / (noise * smoother_for(symbols[n]).noise_share());
         }
         follow_phase();
-        d_stiffness = stiffness_for(round == rounds ? choose_stiffness() : first_reach, d_weights);
+        d_stiffness =
+            stiffness_for(whole && round == rounds ? choose_reach() : first_reach, d_weights);
         smooth(symbols, round < rounds);
         measure_noise(symbols);
     }
@@ -85,11 +87,12 @@ void channel_estimator::follow_phase()
 }
 
 // Leave-one-out cross-validation. The mean is of logarithms, which one bad symbol does not sway.
-float channel_estimator::choose_stiffness()
+// A room changes its pace slowly, so the search starts a step above the last frame's choice.
+float channel_estimator::choose_reach()
 {
-    float best = INFINITY, chosen = first_reach;
-    for (float reach = std::min(0.5f * d_weights.size(), max_reach); reach > least_reach;
-         reach /= reach_step) {
+    float best = INFINITY;
+    for (float reach = std::min({reach_step * d_reach, 0.5f * d_weights.size(), max_reach});
+         reach > least_reach; reach /= reach_step) {
         d_spline.prepare(d_weights, stiffness_for(reach, d_weights));
         d_spline.apply(d_rough, d_smooth);
         float score = 0;
@@ -101,11 +104,11 @@ float channel_estimator::choose_stiffness()
                 std::log(error * d_weights[n] + 0.3f * d_format.occupied()) / d_informed.size();
         }
         if (score < best)
-            best = score, chosen = reach;
-        else if (score > best + 0.04f)
+            best = score, d_reach = reach;
+        else if (score > best + 0.015f)
             break;
     }
-    return chosen;
+    return d_reach;
 }
 
 void channel_estimator::smooth(std::vector<coded_symbol>& symbols, bool known_only)

@@ -50,7 +50,7 @@ public:
 private:
     const channel_smoother& smoother_for(const coded_symbol& symbol) const;
     void follow_phase();
-    float choose_stiffness();
+    float choose_reach();
     void smooth(std::vector<coded_symbol>& symbols, bool known_only);
     void measure_noise(const std::vector<coded_symbol>& symbols);
 
@@ -58,7 +58,7 @@ private:
     channel_smoother d_full, d_comb;
     spline_smoother d_spline;
     double d_turns = 0, d_stiffness = 1;
-    float d_noise = 1;
+    float d_noise = 1, d_reach = INFINITY;
 
     // One entry a symbol, with the steady turning of the phase taken out.
     std::vector<split_vector> d_rough, d_smooth;

@@ -11,7 +11,7 @@ constexpr burst_limits limits{interference_stage::widest, 12, 1.8f};
 //! After trouble, so many frames get the thorough treatment at once, and are all taught.
 constexpr int wary_frames = 8;
 //! Beyond them, one frame in so many is taught.
-constexpr int refresher = 16;
+constexpr int refresher = 32;
 //! A frame is tried again if what it taught makes its pulses fit better by this factor.
 constexpr float worth_another_attempt = 1.15f;
 constexpr int max_attempts = 8;

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import ComplexArray
-from .._streams import ArraySink, ArraySource
+from .._streams import ArraySink, ArraySource, in_step
 from .config import MAX_ANTENNAS, Config
 from .loopback import LoopbackBlock, tail
 
@@ -47,8 +47,8 @@ class MimoLoopbackBlock(gr.hier_block2):
         )
         self._mixer = blocks.multiply_matrix_cc(matrix.tolist(), gr.TPP_DONT)
         self._paths = [LoopbackBlock(own_noise(config, n), sample_rate) for n in range(outputs)]
-        for index in range(inputs):
-            self.connect((self, index), (self._mixer, index))
+        for index, source in enumerate(in_step(self, [(self, n) for n in range(inputs)])):
+            self.connect(source, (self._mixer, index))
         for index, path in enumerate(self._paths):
             self.connect((self._mixer, index), path, (self, index))
         self._matrix = matrix

@@ -49,10 +49,17 @@ class Witness(KeptAlive, gr.sync_block):
         self._hardware = Address.parse(radio).is_hardware
         self._loudest: list[tuple[float, int, ComplexArray]] = []
         self._count, self._quietest = 0, np.inf
+        self._valve = blocks.copy(gr.sizeof_gr_complex)
+
+    def listen(self, flowgraph: Any, source: Any) -> None:
+        """Through a valve, so that it costs next to nothing once it has no more use."""
+        flowgraph.connect(source, self._valve, self)
 
     def work(self, inputs: list[ComplexArray], _outputs: Any) -> int:
         if self._sink._assembler.partial is None and not self._sink.delivered:
             self._add(inputs[0])
+        else:
+            self._valve.set_enabled(False)
         return len(inputs[0])
 
     def _add(self, samples: ComplexArray) -> None:

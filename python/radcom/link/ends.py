@@ -150,7 +150,7 @@ class Reception(gr.top_block):
         join(self, self._radio, receiver, scheme.streams(config)[1])
         self.msg_connect(receiver, "packets", self._sink, "packets")
         self._witness = Witness(scheme, config, self._sink, radio)
-        self.connect(self._radio, self._witness)
+        self._witness.listen(self, self._radio)
 
     def carry(self, progress: Progress, out_of_time: Callable[[], bool]) -> None:
         assembler, player = self._sink._assembler, self._radio._player

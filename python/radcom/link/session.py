@@ -86,7 +86,7 @@ class Session(gr.top_block):
         sender.feed(self.radio)
         self.msg_connect(self.receiver, "packets", self._sink, "packets")
         self._witness = Witness(scheme, config, self._sink, radio)
-        self.connect(self.radio, self._witness)
+        self._witness.listen(self, self.radio)
 
         self._meter = self._measure(self.receiver, config)
         self._baselines = {

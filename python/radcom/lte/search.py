@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from .._checks import ComplexArray
+from .._lazy import fft
 from ..radar._peaks import band_shift
 from .cell import SPACING_HZ, Cell, primary_sync, secondary_sync
 

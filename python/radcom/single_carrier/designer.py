@@ -5,9 +5,9 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy import optimize
 
 from .. import _checks
+from .._lazy import optimize
 from . import labels, theory
 from .decoder import amplitudes
 from .rays import Points, Rays, Reals, peak_distance

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, special
 
+from .._lazy import optimize, special
 from .._native import single_carrier as _native
 
 Points = NDArray[np.complex128]

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .. import _checks, constellation
+from .._lazy import special
 from .decoder import METHODS, amplitudes
 from .rays import Rays, Reals, peak_distance
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+
+from .._lazy import special
 
 #: Each end of an interval leaves out this much, which makes it a 95% interval.
 _TAIL = 0.025

@@ -4,8 +4,8 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize
 
+from ..._lazy import optimize
 from ...channel.fading import PROFILES
 from .. import shared, tables
 from ..cell import SPACING_HZ, SYMBOLS, Cell

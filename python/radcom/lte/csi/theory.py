@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ... import _checks
+from ..._lazy import special
 from .sinr import Reals, nearest_error
 
 _PHASES = 48

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from .... import _figures, lte
+from ...._lazy import special
 from ....lte.csi import air, loop
 from ...engine import Point, Sweep, grid
 from ...experiment import Comparison, Context, Outcome

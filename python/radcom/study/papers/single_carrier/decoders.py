@@ -5,9 +5,9 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import optimize
 
 from .... import _figures, constellation, single_carrier
+from ...._lazy import optimize
 from ....single_carrier import theory
 from ... import curves
 from ...engine import Row
