@@ -278,8 +278,8 @@ bool pulse_learner::shape_due()
         d_rest = std::clamp(2 * d_rest, 2 * least_rest, max_rest);
         return true;
     }
-    const bool beats_founder = d_examples.size() >= (d_excised ? 5 : 2) ||
-                               (d_excised && !d_examples.empty() && d_examples.back().decoded);
+    const bool beats_founder =
+        d_examples.size() >= (d_excised ? 5 : 2) || (d_excised && d_examples.back().decoded);
     if (!beats_founder || !(d_fresh > due_share * d_patience * d_known))
         return false;
     if (d_examples.size() >= 2 * mature_examples)
@@ -289,6 +289,8 @@ bool pulse_learner::shape_due()
 
 std::optional<float> pulse_learner::learn()
 {
+    if (d_examples.empty())
+        return std::nullopt;
     const bool varies = d_misfit > misfitting || !d_model->directions.empty();
     std::optional<float> gain;
     if (shape_due())

@@ -47,11 +47,12 @@ frame_reader* ofdm_stream_receiver::find(const interference_stage& stream)
     const int length = d_demodulator.format().symbol_length();
     const int64_t overdue =
         d_due ? d_due->window + (coded_format::head_symbols + 2) * length : INT64_MAX;
+    constexpr int64_t earliest = -interference_stage::lead_in / 2;
     while (auto seen = d_detector.search(stream.subtracted(), stream.dc(),
                                          std::min(overdue, stream.settled()))) {
         if (seen->kind == numerology::coded_second)
             seen->timing.window -= coded_format::second_training * length;
-        if (seen->timing.window < d_last.begin + 2 * length)
+        if (seen->timing.window < std::max(d_last.begin + 2 * length, earliest))
             continue;
         if (seen->kind == numerology::uncoded) {
             d_uncoded.start(seen->timing);

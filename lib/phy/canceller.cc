@@ -66,12 +66,21 @@ bool canceller::filter(const burst& found, sample_range block, gr_complex* out)
 {
     interference_stage& stream = d_front.interference();
     sample_range reach = found.extent;
-    bool modelled = false;
+    bool modelled = false, varies = false;
     for (const fitted_pulse* each : stream.pulses(found.core))
-        if (each->core().overlaps(found.core))
+        if (each->core().overlaps(found.core)) {
             reach = reach | each->reach(), modelled = true;
+            varies |= !each->model->directions.empty();
+        }
     if (!modelled)
         return false;
+    // Where the shape alone has done it, the filter would only take more of the link.
+    stream.look(found.extent, d_left);
+    const auto count = float(found.extent.size());
+    const float left =
+        inner(d_left.samples.data(), d_left.samples.data(), found.extent.size()).real();
+    if (!varies && left < found.background * (1.3f * count + 4 * std::sqrt(count)))
+        return true;
 
     stream.clean(reach, treatment::thorough, d_cleaned);
     const sample_range part = reach & block;
@@ -83,7 +92,7 @@ bool canceller::filter(const burst& found, sample_range block, gr_complex* out)
         kept += d_cleaned.kept[n - reach.begin];
     for (const auto& lost : d_cleaned.lost)
         kept -= inner(lost.samples.data(), lost.samples.data(), lost.where.size()).real();
-    return kept > std::min(0.5f * found.extent.size(), found.extent.size() - 3.f);
+    return kept > std::min(0.5f * count, count - 3);
 }
 
 } // namespace gr::radcom

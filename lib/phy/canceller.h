@@ -33,6 +33,7 @@ private:
     bool d_learning = false;
     int64_t d_given = 0;
     counts d_counts;
+    stretch d_left;
     cleaned_samples d_cleaned;
 };
 
