@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.radcom import study
+from gnuradio.radcom import recording, study
 from gnuradio.radcom._registry import SCHEMES
 from gnuradio.radcom.cli.scenario import load
 from scipy.stats import norm
@@ -127,3 +127,18 @@ def test_the_command_resumes_after_a_kill_and_refuses_another_scenario(scenario,
         assert point["bit_error_rate_total"] == row["bit_error_rate"].total
     scenario(text.replace("18", "19"))
     assert_refused(radcom(*arguments), "different scenario", "snr_db is 18.0 there")
+
+
+def test_a_coded_link_is_swept_under_a_recorded_radar_that_may_not_change(scenario, tmp_path):
+    def record(width):
+        pulse = np.zeros(500, np.complex64)
+        pulse[:width] = 1
+        recording.write(tmp_path / "heard.sigmf-meta", pulse, 2e6)
+
+    fixed = '[fixed]\nfec = "1/2"\nair = "moving-room"\nradar_recording = "heard.sigmf-meta"\n'
+    text = OFDM + fixed + "[grid]\nsnr_db = [0, 25]\n[stop]\ntrials = 10\nbatch = 10\n"
+    arguments = ["sweep", scenario(text), "--out", tmp_path / "out", "--workers", "1"]
+    record(10)
+    assert [point["packet_error_rate"] for point in radcom_json(*arguments)["points"]] == [1, 0]
+    record(11)
+    assert_refused(radcom(*arguments), "different scenario", "recordings_sha256")

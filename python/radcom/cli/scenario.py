@@ -15,6 +15,8 @@ from typing import Any
 from .. import _checks, constellation
 from .._registry import SCHEMES
 from .._scheme import Scheme
+from ..channel.radars import MAX_RECORDED
+from ..recording import Recording
 from ..study import engine, link_trial
 from . import channel_options, radar_options
 from .options import NAME, WHOLE, Option
@@ -106,6 +108,12 @@ def _interpret(document: dict[str, Any], text: str, folder: Path) -> Scenario:
     ]
     if points:
         fixed["constellations_sha256"] = hashlib.sha256(b"".join(points)).hexdigest()[:16]
+    # So is a recorded radar.
+    names = [*axes.get("radar_recording", []), fixed.get("radar_recording")]
+    if heard := [
+        Recording(folder / name).read(0, MAX_RECORDED).tobytes() for name in names if name
+    ]:
+        fixed["recordings_sha256"] = hashlib.sha256(b"".join(heard)).hexdigest()[:16]
     stop = {k: WHOLE.parse(k, str(v)) for k, v in (_STOP | document["stop"]).items()}
     seed = WHOLE.parse("seed", str(document.get("seed", 0)))
     sweep = engine.Sweep(
