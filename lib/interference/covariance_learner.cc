@@ -45,26 +45,27 @@ struct columns {
 void take_directions(columns& seen, int length, pulse_model& model)
 {
     const int count = int(seen.samples.size());
-    Eigen::MatrixXcf products(count, count);
+    Eigen::MatrixXcd products(count, count);
     for (int a = 0; a < count; ++a)
         for (int b = 0; b <= a; ++b)
             products(a, b) = inner(seen.samples[a].data(), seen.samples[b].data(), length);
-    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcf> solver(products);
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcd> solver(products);
     if (solver.info() != Eigen::Success)
         return;
 
     const float edge = 1.2f * (length + count + 2 * std::sqrt(float(length * count)));
     const float total = *std::max_element(seen.strength.begin(), seen.strength.end());
     for (int k = count - 1; k >= count - std::min(max_directions, count / 2); --k) {
-        const float value = solver.eigenvalues()[k];
+        const auto value = float(solver.eigenvalues()[k]);
         if (!(value > edge))
             break;
         const auto mix = solver.eigenvectors().col(k);
         auto& direction = model.directions.emplace_back(length);
         for (int a = 0; a < count; ++a)
-            subtract_scaled(seen.samples[a].data(), -mix[a], length, direction.data());
+            subtract_scaled(seen.samples[a].data(), -gr_complex(mix[a]), length, direction.data());
         for (int a = 0; a < count; ++a)
-            subtract_scaled(direction.data(), std::conj(mix[a]), length, seen.samples[a].data());
+            subtract_scaled(direction.data(), std::conj(gr_complex(mix[a])), length,
+                            seen.samples[a].data());
         const float scale = std::sqrt((1 - (length + count) / value) / total);
         recentre(direction.data(), 0, scale, length, direction.data());
         for (int n = 0; n < length; ++n)

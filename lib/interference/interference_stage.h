@@ -2,10 +2,7 @@
 #pragma once
 
 #include "interference/background_estimator.h"
-#include "interference/pulse_filter.h"
-#include "interference/pulse_learner.h"
-#include "interference/pulse_timing.h"
-#include "interference/told_radar.h"
+#include "interference/radar_tracker.h"
 
 namespace gr::radcom
 {
@@ -30,8 +27,7 @@ class interference_stage
 {
 public:
     static constexpr int widest = 2048;
-    //! It reads this far back from any position that is still needed.
-    static constexpr int lead_in = 3 * pulse_template::max_length;
+    static constexpr int lead_in = residual_stream::lead_in;
     static constexpr int block = 4096;
 
     //! `raw` starts with `lead_in` zeros.
@@ -54,18 +50,15 @@ public:
 
     const sample_history& raw() const { return d_raw; }
     //! The raw samples less the pulses' shapes. Both still hold the DC offset.
-    const sample_history& subtracted() const { return d_subtracted; }
-    gr_complex dc() const { return d_dc; }
+    const sample_history& subtracted() const { return d_stream.subtracted; }
+    gr_complex dc() const { return d_stream.dc; }
     //! As they were found before any decoding, in order.
     const std::deque<burst>& bursts() const { return d_bursts; }
-    //! The pulses that are subtracted and reach into `where`, in order.
-    std::vector<const fitted_pulse*> pulses(sample_range where) const;
-    //! The shape of the radar with the most pulses of late. Null if none is trusted.
-    std::shared_ptr<const pulse_template> leading_shape() const;
-    //! Counts the changes to the radars' models.
-    int revision() const { return d_revision; }
-    //! Whether a radar in `where` has much to learn from a decoded frame.
-    bool wants_teaching(sample_range where) const;
+    const radar_tracker& radars() const { return d_tracker; }
+    std::vector<const fitted_pulse*> pulses(sample_range where) const
+    {
+        return d_tracker.pulses(where);
+    }
 
     //! Says that a frame of about this power lies at `where`, and that no more is known of it.
     void expect_link(sample_range where, float power);
@@ -74,56 +67,24 @@ public:
     //! The stage's output.
     void clean(sample_range where, treatment how, cleaned_samples& out);
     //! The samples less the pulses' shapes and the link's mean.
-    void look(sample_range where, stretch& out) const;
+    void look(sample_range where, stretch& out) const { d_stream.look(where, out); }
 
 private:
-    struct radar {
-        std::optional<pulse_learner> learner; //!< Empty for the radar that was told.
-        pulse_timing timing = {};
-        float share = 0;    //!< Of the recent pulses.
-        float strength = 0; //!< |gain|² of the latest that was clear.
-    };
-    struct pulse : fitted_pulse {
-        std::shared_ptr<radar> source;
-        float evidence = 0;
-    };
-
-    bool holds(sample_range where) const;
-    int explain(sample_range where, std::optional<float> link_power);
-    void drop_misfits(const burst& found);
-    bool accounted_for(const burst& found) const;
-    bool assign(const burst& found);
-    void found_radar(const burst& founder);
-    void foresee(const std::shared_ptr<radar>& source, sample_range where);
-    bool
-    add(const std::shared_ptr<radar>& source, const pulse_estimate& start, bool foreseen = false);
-    pulse_fitter::result fit(pulse& each);
-    void subtract(const pulse& each, float sign);
-    void show(const pulse& each, bool decoded);
-    float learn();
-    template <class Visit>
-    void each_near(sample_range where, Visit visit);
+    //! With its tails.
+    int longest_burst() const { return 5 * d_limits.max_width / 4; }
+    std::vector<burst> bursts_in(sample_range where);
 
     const sample_history& d_raw;
     burst_limits d_limits;
-    int d_look_ahead = 0;
-    int64_t d_position = 0, d_needed_from = INT64_MIN;
-    gr_complex d_dc = 0;
-    sample_history d_subtracted, d_link;
-    history<float> d_doubt;
-    background_estimator d_background;
-
     bool d_learns = false;
-    std::unique_ptr<told_radar> d_told;
-    std::vector<std::shared_ptr<radar>> d_radars; //!< The busiest first.
+    int d_look_ahead = 0;
+    int64_t d_position = 0;
+    residual_stream d_stream;
+    background_estimator d_background;
     std::deque<burst> d_bursts;
-    std::deque<pulse> d_pulses; //!< In order of time, give or take a fit.
-    int d_longest = 0;          //!< Of their templates.
-    int d_since_founding = 0, d_revision = 0;
-
-    pulse_fitter d_fitter;
+    radar_tracker d_tracker{d_stream};
     pulse_filter d_filter;
-    stretch d_wide, d_near;
+    stretch d_seen;
 };
 
 } // namespace gr::radcom

@@ -38,7 +38,7 @@ sample_range uncoded_reader::extent() const
 bool uncoded_reader::read_header(interference_stage& stream)
 {
     d_header = decode_header(stream);
-    d_revision = stream.revision();
+    d_revision = stream.radars().revision();
     return d_header.has_value();
 }
 
@@ -51,7 +51,7 @@ void uncoded_reader::admit(const interference_stage& stream, int symbols)
 
 std::optional<frame_header> uncoded_reader::decode_header(const interference_stage& stream)
 {
-    const auto shape = stream.leading_shape();
+    const auto shape = stream.radars().leading_shape();
     int margin = shape ? 2 * shape->length() : least_margin;
     for (const fitted_pulse* each : stream.pulses(stream.raw().held()))
         margin = std::max(margin, 2 * each->reach().size());
@@ -167,7 +167,7 @@ void uncoded_reader::add_soft_bits(const equalised_symbol& seen, int symbol)
 
 frame_reader::outcome uncoded_reader::read_payload(interference_stage& stream, bool)
 {
-    if (std::exchange(d_revision, -1) != stream.revision())
+    if (std::exchange(d_revision, -1) != stream.radars().revision())
         decode_header(stream);
     const frame_header header = *d_header;
     const int first = d_format.first_payload_symbol(), end = d_format.symbols(header.bytes);

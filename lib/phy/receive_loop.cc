@@ -74,7 +74,7 @@ void receive_loop::read_payload()
         if (outcome.troubled)
             d_calm_frames = 0;
         if (d_calm_frames > wary_frames && d_calm_frames % refresher != 0 &&
-            !stream.wants_teaching(d_reader->extent()))
+            !stream.radars().wants_teaching(d_reader->extent()))
             break;
 
         d_reader->remodulate(stream, d_belief);
