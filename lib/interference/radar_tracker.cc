@@ -300,8 +300,8 @@ void radar_tracker::show(const pulse& each, bool decoded)
         subtract_scaled(each.unit.data(), -each.estimate.gain, each.reach().size(),
                         seen.at(each.reach().begin));
     for (const sample_range other : others)
-        std::fill_n(&seen.weights[(other & where).begin - where.begin], (other & where).size(),
-                    0.f);
+        if (const sample_range part = other & where; part.size() > 0)
+            std::fill_n(&seen.weights[part.begin - where.begin], part.size(), 0.f);
     source.learner->show(std::move(seen), each.estimate, decoded);
 }
 
