@@ -12,6 +12,8 @@ namespace
 constexpr float busy_quantile = 0.6f, busy_decay = 0.97f;
 //! The least of several segments is below their mean by about this much.
 constexpr float lasting_bias = 1.2f;
+//! Closer to the busy level, a steady pulse and the link under it look like noise together.
+constexpr float standing_out = 6;
 //! Floats cannot tell a pulse's errors from a background further below it than this.
 constexpr float dynamic_range = 1e9f, least_power = 1e-24f;
 
@@ -35,6 +37,25 @@ background_estimator::level background_estimator::measure(const gr_complex* samp
         sum += keep * values[n], kept += keep, all += values[n];
     }
     return {sum / kept, all / segment};
+}
+
+// Noise has a power of 0.1 to 0.45 of its mean in 27% of its samples, and a steady pulse in hardly
+// any. A chirp that fades has as many, but its phase keeps a steady second difference. Whatever has
+// something far stronger on top is background to that.
+bool background_estimator::looks_like_a_link(const gr_complex* samples, gr_complex dc, level seen)
+{
+    int faint = 0;
+    gr_complex bend = 0, last = 0, last_step = 0;
+    for (int n = 0; n < segment; ++n) {
+        const float own = power(samples[n] - dc);
+        faint += own > 0.1f * seen.usual && own < 0.45f * seen.usual;
+        const gr_complex phase = (samples[n] - dc) / std::sqrt(own + 1e-30f);
+        const gr_complex step = phase * std::conj(last);
+        bend += step * std::conj(last_step);
+        last = phase, last_step = step;
+    }
+    return faint > 0.16f * segment &&
+           (std::abs(bend) < 0.3f * segment || seen.whole > 3 * seen.usual);
 }
 
 // The highest level that some run of d_span segments keeps up, of the runs that touch this one.
@@ -66,15 +87,23 @@ void background_estimator::estimate(const sample_history& raw,
     std::vector<float> sorted;
     float floor = least_power;
     for (const level& each : d_levels)
-        sorted.push_back(each.usual), floor = std::max(floor, each.peak / dynamic_range);
+        sorted.push_back(each.usual), floor = std::max(floor, each.whole / dynamic_range);
     const auto quantile = sorted.begin() + int(busy_quantile * sorted.size());
     std::nth_element(sorted.begin(), quantile, sorted.end());
     d_busy = std::max(*quantile, busy_decay * d_busy);
     floor = std::max(floor, d_busy);
 
-    for (int n = 0; n < where.size() / segment; ++n) {
-        const float own = lasting_bias * lasting(int(d_levels.size()) - count + n);
-        std::fill_n(out + n * segment, segment, own > lasting_bias * floor ? own : floor);
+    const int first = int(d_levels.size()) - count;
+    for (int n = 0; n < count; ++n) {
+        level& each = d_levels[first + n];
+        each.link = each.usual > standing_out * floor &&
+                    looks_like_a_link(raw.at(where.begin + n * segment), dc, each);
+    }
+    for (int n = first; n < first + where.size() / segment; ++n) {
+        float own = lasting_bias * lasting(n);
+        for (int near = std::max(n - 1, 0); near < std::min(n + 2, first + count); ++near)
+            own = std::max(own, d_levels[near].link * d_levels[near].usual);
+        std::fill_n(out + (n - first) * segment, segment, own > lasting_bias * floor ? own : floor);
     }
 }
 

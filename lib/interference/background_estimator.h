@@ -11,8 +11,9 @@ namespace gr::radcom
 /*!
  * The power that a stream has without its pulses, with no idea of the link that it holds.
  *
- * It rises at once with any signal that lasts longer than a pulse can, so the edge of a packet is
- * no pulse. It does not fall below the link's busy level, so a lone OFDM symbol is none either.
+ * It rises at once with any signal that lasts longer than a pulse can, or looks like noise, so
+ * neither a packet nor its edge is a pulse. It does not fall below the link's busy level, so a lone
+ * OFDM symbol is none either.
  */
 class background_estimator
 {
@@ -26,10 +27,12 @@ public:
 
 private:
     struct level {
-        float usual, peak;
+        float usual, whole; //!< The mean power without outliers, and with them.
+        bool link = false; //!< Whether it stands out of the stream, and does not look like a pulse.
     };
 
     static level measure(const gr_complex* samples, gr_complex dc);
+    static bool looks_like_a_link(const gr_complex* samples, gr_complex dc, level seen);
     float lasting(int index) const;
 
     int d_span; //!< In segments. No pulse fills so many.

@@ -91,6 +91,8 @@ burst describe(const stretch& seen, const float* powers, sample_range run)
         bend += (z[n - 1] * middle) * (z[n + 1] * middle);
         spread += (power(z[n]) / level) * (power(z[n]) / level);
     }
+    // What goes on for longer beside a pulse is a packet.
+    run = run & core.widened(64 + core.size() / 2);
     while (run.begin < core.begin && powers[run.begin] * weight < 3)
         ++run.begin;
     while (run.end > core.end && powers[run.end - 1] * weight < 3)

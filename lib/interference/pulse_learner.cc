@@ -212,7 +212,13 @@ void pulse_learner::judge_carrier()
         gains.push_back(each->fit.sweeps ? 0 : fixed.misfit - each->fit.misfit - left);
         mean += each->fit.pulse.frequency / count;
     }
-    d_wanders = median(gains.data(), count) > 4;
+    // A carrier that has only drifted is the same in all.
+    std::vector<float> scatter;
+    for (auto each = d_examples.end() - count; each != d_examples.end(); ++each) {
+        const double off = each->fit.pulse.frequency - mean;
+        scatter.push_back(float(std::min(off * off * each->fit.information, 1e9)));
+    }
+    d_wanders = median(gains.data(), count) > 4 && median(scatter.data(), count) > 8;
     for (example& each : d_examples) {
         if (!d_wanders && each.fit.pulse.frequency != 0)
             refit(each, false), refit(each, false);

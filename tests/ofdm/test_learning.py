@@ -3,7 +3,7 @@
 
 import numpy as np
 import pytest
-from gnuradio.radcom import ofdm, radar
+from gnuradio.radcom import channel, ofdm, radar
 
 from ofdm_bench import FRAME, RATE, RECTANGLE, train, trial
 from reference.radar_pulses import filtered
@@ -113,3 +113,11 @@ def test_block_equals_the_function_however_the_stream_is_cut(chunk):
     for (metadata, payload), frame in zip(pdus, expected, strict=True):
         assert bytes(payload) == frame.payload
         np.testing.assert_array_equal(metadata["pulse_starts"], frame.pulse_starts)
+
+
+@pytest.mark.parametrize("gap", [64, 5000])
+def test_learns_from_a_few_short_frames_in_silence(gap):
+    config, pulses = ofdm.Config(gap=gap), radar.PulseTrain(CHIRP, 90e-6, coherent=False)
+    sent = ofdm.transmit([b"through the radar"] * 3, config)
+    samples = channel.loopback(sent, channel.Config(25, pulses, 55), RATE)
+    assert ofdm.receive(samples, config)[-1].payload == b"through the radar"

@@ -52,6 +52,18 @@ def test_pulses_that_clip_or_do_not_repeat_do_no_more_harm_than_zeros(fault):
     assert left.max() < 5
 
 
+@pytest.mark.parametrize("oversampling", [1, 4])
+def test_pulses_on_short_packets_in_silence_do_not_take_the_packets_with_them(oversampling):
+    packets = resample_poly(
+        noise(np.random.default_rng(5), 200_000 // oversampling), oversampling, 1
+    )
+    link = packets * (np.arange(200_000) % 7000 < 900) + 0.05 * noise(
+        np.random.default_rng(6), 200_000
+    )
+    cleaned = radar.cancel(with_radar(link, 1, radar.Pulse("lfm", 16, 0.6), 333.3, 1e3))
+    assert power(cleaned - link) < 0.04 * power(link)
+
+
 def links():
     rng = np.random.default_rng(3)
     packets = [rng.bytes(n) for n in rng.integers(0, 300, 60)]
