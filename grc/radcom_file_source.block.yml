@@ -34,6 +34,7 @@ documentation: |-
 
   File: left empty, it sends the demo's picture.
   Packet length: in bytes, of which 19 are overhead.
-  Rounds: how often to send the whole file. 0 for ever.
+  Rounds: it sends this many times the file's count of packets. 0 for ever. The first round is the
+  file itself, and later ones repair whichever packets were lost.
 
 file_format: 1

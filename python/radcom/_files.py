@@ -3,6 +3,8 @@
 
 import os
 import secrets
+import tempfile
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,6 +34,21 @@ def check_distinct(name: str, path: FilePath | None, *others: FilePath | None) -
     for other in others:
         if path and other and os.path.realpath(path) == os.path.realpath(other):
             raise ValueError(f"{name} would overwrite '{other}': choose another path")
+
+
+def scratch_file(owner: object, folder: Path) -> int:
+    """The descriptor of a file with no name, which lasts as long as ``owner``."""
+    descriptor, name = tempfile.mkstemp(dir=folder)
+    Path(name).unlink()
+    weakref.finalize(owner, os.close, descriptor)
+    return descriptor
+
+
+def write_at(descriptor: int, data: bytes, offset: int) -> None:
+    """Writes all of ``data``, or fails."""
+    while data:
+        written = os.pwrite(descriptor, data, offset)
+        data, offset = data[written:], offset + written
 
 
 @contextmanager

@@ -54,6 +54,16 @@ def test_missed_and_damaged_packets_both_count(folder):
     assert report["packet_error_rate"] == pytest.approx(6 / 38)
 
 
+def test_two_rounds_give_the_file_though_both_lose_the_same_places(folder):
+    radcom_json("transmit", "ofdm", "--input", "in", "--radio", "file:x", "--rounds", 2)
+    rows = recording.Recording("x").read().reshape(14, -1).copy()  # A round has 7 packets.
+    rows[[1, 2, 4, 8, 9, 11]] = 0
+    recording.write("y", rows.ravel(), 2e6)
+    report = radcom_json(*RECEIVE, "file:y")
+    assert report["packet_error_rate"] == pytest.approx(6 / 14)
+    assert (folder / "out").read_bytes() == CONTENT
+
+
 def test_half_a_round_is_kept_as_partial(folder):
     recording.write("x", frames(1)[9:].ravel(), 2e6)
     result = radcom(*RECEIVE, "file:x", "--json")

@@ -161,7 +161,7 @@ def _zip(file, compression):
 
 
 def _good_packets():
-    raws = map(FilePackets(b"some text", 40).packet, range(2))
+    raws = map(FilePackets(b"some text", 40).packet, (1, 2))
     return _BETWEEN.join(packets._scramble(raw[4:], raw[:4]) for raw in raws)
 
 

@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import hashlib
 import tempfile
 import tracemalloc
-import zlib
 from pathlib import Path
 
+import numpy as np
 import pytest
 from gnuradio.radcom.link import packets
 from gnuradio.radcom.link.assembler import FileAssembler
@@ -13,28 +12,28 @@ from gnuradio.radcom.link.sender import FilePackets
 from hypothesis import given
 from hypothesis import strategies as st
 
+from reference import file_packets
 
-def literal_packet(content, sequence, length, version=1):
-    """Version 1 of the packet, written from docs/formats.md. Recordings depend on it."""
-    digest, room = hashlib.sha256(content).digest(), length - 19
-    pieces = [(content + digest)[n : n + room] for n in range(0, len(content) + 32, room)]
-    body = bytes([version]) + digest[:4] + len(content).to_bytes(5, "big")
-    body += sequence.to_bytes(5, "big") + pieces[sequence % len(pieces)].ljust(room, b"\0")
-    crc = zlib.crc32(body).to_bytes(4, "big")
-    mask = hashlib.shake_128(crc).digest(len(body))
-    return crc + bytes(a ^ b for a, b in zip(body, mask, strict=True))
+each_version = pytest.mark.parametrize("version", [1, 2])
 
 
-@given(st.binary(max_size=300), st.integers(0, 10**9), st.integers(20, 120))
-def test_packets_follow_version_1_of_the_format(content, sequence, length):
-    assert FilePackets(content, length).packet(sequence) == literal_packet(
-        content, sequence, length
-    )
+@given(st.integers(0, 700), st.integers(0, 2**40 - 1), st.integers(20, 60))
+def test_packets_follow_version_2_of_the_format(size, sequence, length):
+    content = np.random.default_rng(size).bytes(size)
+    expected = file_packets.packet(content, sequence, length, 2)
+    assert FilePackets(content, length).packet(sequence) == expected
+
+
+def test_a_row_of_long_packets_in_blocks_of_two_lengths_follows_the_format():
+    content = np.random.default_rng(0).bytes(628 * 4077 - 100)  # Four blocks of 105, two of 104.
+    sender = FilePackets(content, 4096)
+    for sequence in range(628, 634):
+        assert sender.packet(sequence) == file_packets.packet(content, sequence, 4096, 2)
 
 
 @given(st.integers(0, 64 * 8 - 1))
 def test_any_flipped_bit_is_caught(bit):
-    damaged = bytearray(literal_packet(b"radar", 0, 64))
+    damaged = bytearray(file_packets.packet(b"radar", 0, 64, 2))
     damaged[bit // 8] ^= 1 << bit % 8
     assert packets.unpack(bytes(damaged)) is None
 
@@ -42,11 +41,12 @@ def test_any_flipped_bit_is_caught(bit):
 @given(st.binary(max_size=60))
 def test_junk_and_other_versions_are_not_packets(junk):
     assert packets.unpack(junk) is None
-    assert packets.unpack(literal_packet(junk, 0, 64, version=2)) is None
+    for version in (0, 3):
+        assert packets.unpack(file_packets.packet(junk, 0, 64, version)) is None
 
 
 @given(st.binary(max_size=400), st.integers(20, 120), st.randoms())
-def test_the_file_appears_with_its_last_packet_in_any_order(content, length, random):
+def test_a_version_1_file_appears_with_its_last_packet_in_any_order(content, length, random):
     count = -(-(len(content) + 32) // (length - 19))
     order = [index + count * random.randrange(3) for index in random.sample(range(count), count)]
     with tempfile.TemporaryDirectory() as folder:
@@ -54,19 +54,20 @@ def test_the_file_appears_with_its_last_packet_in_any_order(content, length, ran
         assembler = FileAssembler(output)
         for sequence in order:
             assert not output.exists()
-            assembler.add(literal_packet(content, sequence, length))
-            assembler.add(literal_packet(content + b"another file", sequence, length))
+            assembler.add(file_packets.packet(content, sequence, length, 1))
+            assembler.add(file_packets.packet(content + b"another file", sequence, length, 1))
         assert output.read_bytes() == content
         assert list(Path(folder).iterdir()) == [output]
 
 
-def test_what_arrived_is_kept_and_what_is_missing_is_named(tmp_path):
+@each_version
+def test_what_arrived_is_kept_and_what_is_missing_is_named(version, tmp_path):
     content = bytes(range(1, 251))
     (tmp_path / "out").write_text("old")
     (tmp_path / "out.partial").write_text("an earlier attempt")
     assembler = FileAssembler(tmp_path / "out")
     for sequence in [0, 3, 5]:
-        assembler.add(literal_packet(content, sequence, 69))
+        assembler.add(file_packets.packet(content, sequence, 69, version))
     assert "3 of 6 packets are missing: bytes 50-149, 200-249" in shortfall(assembler)
     kept = content[:50] + bytes(100) + content[150:200] + bytes(50)
     assert (tmp_path / "out.2.partial").read_bytes() == kept

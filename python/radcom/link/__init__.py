@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""File transfer over any scheme: numbered packets, sent in rounds, so that it works one way."""
+"""File transfer over any scheme: packets with an erasure code, so that it works one way."""
 
 from .blocks import FileSinkBlock, FileSourceBlock
 from .report import ErrorRates, Report

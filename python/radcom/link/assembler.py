@@ -3,7 +3,6 @@
 
 import itertools
 import os
-import tempfile
 import weakref
 from collections.abc import Iterator
 from functools import partial
@@ -11,15 +10,16 @@ from pathlib import Path
 
 import numpy as np
 
-from .._files import FilePath, check_output
-from . import packets
+from .._files import FilePath, check_output, scratch_file, write_at
+from . import erasure, packets
+from .repair import RepairStore
 
 
 class FileAssembler:
     """Writes packets to ``NAME.partial``, and renames that to ``NAME`` once its hash matches.
 
-    The first good packet decides which file is being received. The list of packets that have come
-    is on disk too, so memory does not grow with the file.
+    The first good packet decides which file is being received. The list of pieces that have come
+    and the repair shares are on disk too, so memory does not grow with the file.
     """
 
     def __init__(self, output: FilePath) -> None:
@@ -30,7 +30,8 @@ class FileAssembler:
         self.completed_by: int | None = None
         #: Whether all packets came, but did not add up to the hash. Collecting then starts over.
         self.hash_failed = False
-        self.size = self.per_round = self.received = 0
+        self.size = self.per_round = self._pieces = 0
+        self._repairs: RepairStore | None = None
         self._identity: tuple[bytes, int, int] | None = None
         self._data_bytes = 0
         self._hash = bytearray(packets.HASH_BYTES)
@@ -38,6 +39,11 @@ class FileAssembler:
     @property
     def delivered(self) -> bool:
         return self.completed_by is not None
+
+    @property
+    def received(self) -> int:
+        """The packets that brought something new. The file is whole with `per_round` of them."""
+        return self._pieces + (self._repairs.waiting if self._repairs else 0)
 
     def add(self, raw: bytes) -> int | None:
         """Returns the packet's sequence number, or None if it is damaged or of another file."""
@@ -55,12 +61,28 @@ class FileAssembler:
             self._identity = identity
         if identity != self._identity:
             return None
-        index = packet.sequence % self.per_round
-        if not self.delivered and os.pread(self._seen, 1, index) != b"\1":
-            self._store(index, packet.data)
-            if self.received == self.per_round:
+        if not self.delivered:
+            self._take(packet)
+            if self._pieces == self.per_round:
                 self._verify(packet.sequence)
         return packet.sequence
+
+    def _take(self, packet: packets.Packet) -> None:
+        piece: int | None = packet.sequence % self.per_round
+        if packet.version > 1:
+            block, share, piece = self._layout.locate(packet.sequence)
+        if piece is None:
+            self._repairs = self._repairs or RepairStore(
+                self._layout, self._data_bytes, self.output.parent, self._has, self._read
+            )
+            recovered = self._repairs.add_repair(block, share, packet.data)
+        elif self._has(piece):
+            return
+        else:
+            self._store(piece, packet.data)
+            recovered = self._repairs.note_piece(piece) if self._repairs else {}
+        for piece, data in recovered.items():
+            self._store(piece, data)
 
     def missing(self) -> Iterator[tuple[int, int]]:
         """Each stretch of the file that has not arrived: its first byte, and the one after it."""
@@ -72,7 +94,7 @@ class FileAssembler:
                 yield first * self._data_bytes, min(end * self._data_bytes, self.size)
 
     def _edges(self) -> Iterator[int]:
-        """The packets at which a gap begins or ends."""
+        """The pieces at which a gap begins or ends."""
         offset, before, end = 0, np.ones(1, np.uint8), os.fstat(self._seen).st_size
         while offset < end:
             # The list of a huge file is nearly all holes, which would take minutes to read.
@@ -80,13 +102,14 @@ class FileAssembler:
             seen = np.frombuffer(os.pread(self._seen, 1 << 16, offset), np.uint8)
             yield from (offset + np.flatnonzero(np.diff(seen, prepend=before))).tolist()
             offset, before = offset + len(seen), seen[-1:]
-        # The list ends with the last packet that has come.
+        # The list ends with the last piece that has come.
         if end < self.per_round:
             yield from (end, self.per_round)
 
     def _begin(self, packet: packets.Packet) -> None:
         self.size, self._data_bytes = packet.file_size, len(packet.data)
         self.per_round = packets.packets_per_round(self.size, self._data_bytes)
+        self._layout = erasure.Layout(self.per_round)
         # What an earlier attempt kept is never overwritten.
         stem = os.fsdecode(os.fsencode(self.output.name)[:240])
         for attempt in itertools.count(1):
@@ -96,32 +119,35 @@ class FileAssembler:
             except FileExistsError:
                 continue
             break
-        self._seen, seen_name = tempfile.mkstemp(dir=self.output.parent)
-        Path(seen_name).unlink()
-        for descriptor in (self._file, self._seen):
-            weakref.finalize(self, os.close, descriptor)
+        weakref.finalize(self, os.close, self._file)
+        self._seen = scratch_file(self, self.output.parent)
         self.partial = path
         os.ftruncate(self._file, self.size)
 
-    def _store(self, index: int, data: bytes) -> None:
-        offset = index * self._data_bytes
-        in_file = max(min(len(data), self.size - offset), 0)
-        written = 0
-        while written < in_file:
-            written += os.pwrite(self._file, data[written:in_file], offset + written)
-        start = max(offset - self.size, 0)
-        tail = data[in_file:][: packets.HASH_BYTES - start]
-        self._hash[start : start + len(tail)] = tail
-        os.pwrite(self._seen, b"\1", index)
-        self.received += 1
+    def _has(self, piece: int) -> bool:
+        return os.pread(self._seen, 1, piece) == b"\1"
+
+    def _read(self, piece: int) -> bytes:
+        read, count = partial(os.pread, self._file), self._data_bytes
+        return packets.cut(read, self.size, bytes(self._hash), count, piece * count)
+
+    def _store(self, piece: int, data: bytes) -> None:
+        offset = piece * self._data_bytes
+        if offset + len(data) > self.size:
+            in_file, start = max(self.size - offset, 0), max(offset - self.size, 0)
+            data, tail = data[:in_file], data[in_file:][: packets.HASH_BYTES - start]
+            self._hash[start : start + len(tail)] = tail
+        write_at(self._file, data, offset)
+        os.pwrite(self._seen, b"\1", piece)
+        self._pieces += 1
 
     def _verify(self, sequence: int) -> None:
         assert self.partial is not None
         self.hash_failed = packets.sha256(partial(os.pread, self._file), self.size) != self._hash
         if self.hash_failed:
             os.ftruncate(self._seen, 0)
-            self.received = 0
+            self._pieces, self._repairs = 0, None
             return
         os.fsync(self._file)
         self.partial.replace(self.output)
-        self.partial, self.completed_by = None, sequence
+        self.partial, self.completed_by, self._repairs = None, sequence, None

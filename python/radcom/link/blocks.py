@@ -24,7 +24,8 @@ class FileSourceBlock(KeptAlive, gr.sync_block):
     Args:
         source: A path, or the bytes themselves. None sends the demo's picture.
         packet_bytes: The length of every packet, of which 19 bytes are overhead.
-        rounds: How often to send the whole file. None for ever.
+        rounds: Send this many times the file's count of packets. None for ever. The first round
+            is the file itself, and later ones repair whichever packets were lost.
     """
 
     def __init__(
@@ -63,7 +64,7 @@ class FileSourceBlock(KeptAlive, gr.sync_block):
             self._rest = self._packets.packet(self._sequence)
         except OSError as error:
             self.error = error
-            gr.logger(self.name()).error(f"cannot read the input: {error}")
+            gr.logger(self.name()).error(f"cannot go on with the input: {error}")
             return False
         self._sequence += 1
         self.add_item_tag(0, position, self._length_key, pmt.from_long(len(self._rest)))
@@ -86,7 +87,7 @@ class FileSinkBlock(MessageSink):
         self._log = None if quiet else gr.logger(self.name())
         self._status_port = pmt.intern("status")
         self.message_port_register_out(self._status_port)
-        self._tally, self._recent = Tally(), Tally()
+        self._tally, self._recent, self._tenths = Tally(), Tally(), 0
 
     @property
     def delivered(self) -> bool:
@@ -100,13 +101,14 @@ class FileSinkBlock(MessageSink):
         return True
 
     def _add(self, message: Any) -> None:
-        was_delivered, tenths = self.delivered, self._percent() // 10
+        was_delivered, tenths = self.delivered, self._tenths
         sequence = self._assembler.add(pdu_bytes(message) or b"")
         self._tally.add(sequence)
         self._recent.add(sequence)
         if self._log and self.delivered and not was_delivered:
             self._log.info(f"delivered {self._assembler.size} bytes to {self._assembler.output}")
-        moved_on = (was_delivered, tenths) != (self.delivered, self._percent() // 10)
+        self._tenths = self._percent() // 10
+        moved_on = (was_delivered, tenths) != (self.delivered, self._tenths)
         if moved_on or self._recent.frames == self._STATUS_PERIOD:
             self._publish_status()
 

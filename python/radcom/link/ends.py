@@ -79,7 +79,7 @@ class Sent:
 
 
 class Transmission(gr.top_block):
-    """Sends a file ``rounds`` times, or for ever if that is None."""
+    """Sends ``rounds`` times a file's count of packets, or for ever if that is None."""
 
     def __init__(
         self,

@@ -6,7 +6,10 @@ import zlib
 from collections.abc import Callable
 from typing import NamedTuple
 
-VERSION = 1
+import numpy as np
+
+#: Version 1 repeats the file's pieces in every round, and version 2 goes on with repair shares.
+VERSION = 2
 #: CRC, version, file id, file size and sequence number.
 OVERHEAD = 4 + 1 + 4 + 5 + 5
 MIN_PACKET_BYTES = OVERHEAD + 1
@@ -21,6 +24,7 @@ class Packet(NamedTuple):
     #: Counts on through all rounds.
     sequence: int
     data: bytes
+    version: int = VERSION
 
 
 def packets_per_round(file_size: int, data_bytes: int) -> int:
@@ -35,23 +39,32 @@ def sha256(read: Callable[[int, int], bytes], size: int) -> bytes:
     return digest.digest()
 
 
+def cut(
+    read: Callable[[int, int], bytes], size: int, digest: bytes, count: int, offset: int
+) -> bytes:
+    """``count`` bytes of what is sent: a file of ``size`` bytes, then its hash, then zeros."""
+    in_file = max(min(count, size - offset), 0)
+    data = read(in_file, offset).ljust(in_file, b"\0") + digest[max(offset - size, 0) :]
+    return data[:count].ljust(count, b"\0")
+
+
 def pack(packet: Packet) -> bytes:
     numbers = packet.file_size.to_bytes(5, "big") + packet.sequence.to_bytes(5, "big")
-    body = bytes([VERSION]) + packet.file_id + numbers + packet.data
+    body = bytes([packet.version]) + packet.file_id + numbers + packet.data
     crc = _crc(body)
     return crc + _scramble(body, crc)
 
 
 def unpack(raw: bytes) -> Packet | None:
-    """None if the packet is damaged, or of another version."""
+    """None if the packet is damaged, or of an unknown version."""
     if len(raw) < MIN_PACKET_BYTES:
         return None
     crc = raw[:4]
     body = _scramble(raw[4:], crc)
-    if _crc(body) != crc or body[0] != VERSION:
+    if _crc(body) != crc or not 1 <= body[0] <= VERSION:
         return None
     size, sequence = int.from_bytes(body[5:10], "big"), int.from_bytes(body[10:15], "big")
-    return Packet(body[1:5], size, sequence, body[15:])
+    return Packet(body[1:5], size, sequence, body[15:], body[0])
 
 
 def _crc(body: bytes) -> bytes:
@@ -61,4 +74,4 @@ def _crc(body: bytes) -> bytes:
 def _scramble(body: bytes, crc: bytes) -> bytes:
     # The CRC covers the sequence number, so the same data look different in every round.
     mask = hashlib.shake_128(crc).digest(len(body))
-    return (int.from_bytes(body, "big") ^ int.from_bytes(mask, "big")).to_bytes(len(body), "big")
+    return (np.frombuffer(body, np.uint8) ^ np.frombuffer(mask, np.uint8)).tobytes()

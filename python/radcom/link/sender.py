@@ -4,12 +4,16 @@
 import os
 import weakref
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 from .. import _checks
 from .._files import FilePath
-from . import packets
+from . import erasure, packets
+
+#: Neighbouring blocks lie side by side in the file, so this much of them is read and coded at once.
+#: More takes fewer reads, and more memory: up to 250 times this.
+_STRIPE_BYTES = 1 << 14
 
 
 class FilePackets:
@@ -30,17 +34,38 @@ class FilePackets:
             self.size = os.fstat(descriptor).st_size
             self._read = partial(os.pread, descriptor)
         _checks.integer("the input's size in bytes", self.size, 0, packets.MAX_FILE_BYTES)
-        self._hash = packets.sha256(self._read, self.size)
+        digest = packets.sha256(self._read, self.size)
+        self._file_id = digest[:4]
+        self._cut = partial(packets.cut, self._read, self.size, digest)
         self.per_round = packets.packets_per_round(self.size, self._data_bytes)
+        self._layout = erasure.Layout(self.per_round)
+        rows = lru_cache(2)(partial(_rows, self._cut, self._data_bytes))
+        self._coded = lru_cache(8)(lambda stripe, share: erasure.encode(rows(*stripe), share))
 
     def packet(self, sequence: int) -> bytes:
-        offset = sequence % self.per_round * self._data_bytes
-        count = max(min(self._data_bytes, self.size - offset), 0)
-        data = (
-            self._read(count, offset).ljust(count, b"\0") + self._hash[max(offset - self.size, 0) :]
-        )
-        data = data[: self._data_bytes].ljust(self._data_bytes, b"\0")
-        return packets.pack(packets.Packet(self._hash[:4], self.size, sequence, data))
+        block, share, piece = self._layout.locate(sequence)
+        if piece is None:
+            data = self._repair(block, share)
+        else:
+            data = self._cut(self._data_bytes, piece * self._data_bytes)
+        return packets.pack(packets.Packet(self._file_id, self.size, sequence, data))
+
+    def _repair(self, block: int, share: int) -> bytes:
+        # A stripe's blocks must be of one length, and the first ones may have a piece more.
+        longer = self.per_round % self._layout.blocks
+        start, end = (0, longer) if block < longer else (longer, self._layout.blocks)
+        width = max(_STRIPE_BYTES // self._data_bytes, 1)
+        first = block - (block - start) % width
+        coded = self._coded((self._layout.members(first), min(width, end - first)), share)
+        offset = (block - first) * self._data_bytes
+        return coded[offset : offset + self._data_bytes]
+
+
+def _rows(
+    cut: Callable[[int, int], bytes], piece_bytes: int, firsts: range, width: int
+) -> list[bytes]:
+    """From each of the pieces ``firsts`` on, ``width`` pieces."""
+    return [cut(width * piece_bytes, first * piece_bytes) for first in firsts]
 
 
 def _open(source: FilePath) -> int:

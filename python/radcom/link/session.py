@@ -171,7 +171,7 @@ def transfer(
         channel_config: By default, the scheme's usual SNR, and its radar 30 dB above the signal.
         decoder: One of the scheme's. Its best by default.
         radio: As for `radio.TransceiverBlock`. A real one has no simulated channel.
-        rounds: The file is sent at most this often.
+        rounds: At most this many times the file's count of packets are sent.
         packet_bytes: The scheme's usual length by default.
         compare: Also run the scheme's baseline receivers on the same samples.
         radio_config: The radio's settings.

@@ -28,7 +28,9 @@ def _options(scheme: Scheme) -> list[Option]:
         Option("output", PATH, "Appears once the whole file has arrived.", required=True),
         radio_options.ANY_RADIO,
         Option("decoder", NAME, ", ".join(scheme.decoders) + ".", scheme.decoders[0]),
-        Option("rounds", WHOLE, "Send the file at most this often.", DEFAULT_ROUNDS),
+        Option(
+            "rounds", WHOLE, "Send at most N times the file's count of packets.", DEFAULT_ROUNDS
+        ),
         packet_bytes_option(scheme),
         Option("no_compare", None, "Leave out the baseline receivers, which is quicker."),
         Option("figure", PATH, "Save a spectrogram and the constellations here."),

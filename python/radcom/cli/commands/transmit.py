@@ -24,7 +24,8 @@ def _options(scheme: Scheme) -> list[Option]:
         Option(
             "rounds",
             WHOLE,
-            f"Send the file this often. Default: {DEFAULT_ROUNDS}, or 1 into a recording.",
+            "Send N times the file's count of packets. Those after the first round repair losses. "
+            f"Default: {DEFAULT_ROUNDS}, or 1 into a recording.",
         ),
         Option("forever", None, "Send it until Ctrl-C."),
         packet_bytes_option(scheme),
