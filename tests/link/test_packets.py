@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import itertools
 import tempfile
 import tracemalloc
 from pathlib import Path
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from gnuradio.radcom.link import packets
 from gnuradio.radcom.link.assembler import FileAssembler
+from gnuradio.radcom.link.checklist import Checklist
 from gnuradio.radcom.link.report import shortfall
 from gnuradio.radcom.link.sender import FilePackets
 from hypothesis import given
@@ -73,6 +75,19 @@ def test_what_arrived_is_kept_and_what_is_missing_is_named(version, tmp_path):
     assert (tmp_path / "out.2.partial").read_bytes() == kept
     assert (tmp_path / "out").read_text() == "old"
     assert (tmp_path / "out.partial").read_text() == "an earlier attempt"
+
+
+@given(st.lists(st.builds(lambda page, n: 4096 * page + n, st.integers(1, 9), st.integers(-2, 2))))
+def test_the_checklist_keeps_its_ticks_across_pages(ticked):
+    with tempfile.TemporaryDirectory() as folder:
+        checklist = Checklist(40_000, Path(folder))
+        for piece in ticked:
+            checklist.tick(piece)
+        bounds = [-1, *sorted(set(ticked)), 40_000]
+        gaps = [(a + 1, b) for a, b in itertools.pairwise(bounds) if b > a + 1]
+        assert list(checklist.gaps()) == gaps
+        assert all(map(checklist.has, ticked))
+        assert not any(checklist.has(first) for first, _ in gaps)
 
 
 def test_a_file_that_changes_while_it_is_sent_is_not_delivered(tmp_path):

@@ -8,10 +8,9 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from .._files import FilePath, check_output, scratch_file, write_at
+from .._files import FilePath, check_output, write_at
 from . import erasure, packets
+from .checklist import Checklist
 from .repair import RepairStore
 
 
@@ -33,7 +32,7 @@ class FileAssembler:
         self.size = self.per_round = self._pieces = 0
         self._repairs: RepairStore | None = None
         self._identity: tuple[bytes, int, int] | None = None
-        self._data_bytes = 0
+        self.piece_bytes = 0
         self._hash = bytearray(packets.HASH_BYTES)
 
     @property
@@ -61,22 +60,24 @@ class FileAssembler:
             self._identity = identity
         if identity != self._identity:
             return None
-        if not self.delivered:
+        if self.completed_by is None:
             self._take(packet)
             if self._pieces == self.per_round:
                 self._verify(packet.sequence)
         return packet.sequence
 
     def _take(self, packet: packets.Packet) -> None:
-        piece: int | None = packet.sequence % self.per_round
-        if packet.version > 1:
+        piece: int | None
+        if packet.version == 1:
+            piece = packet.sequence % self.per_round
+        else:
             block, share, piece = self._layout.locate(packet.sequence)
         if piece is None:
             self._repairs = self._repairs or RepairStore(
-                self._layout, self._data_bytes, self.output.parent, self._has, self._read
+                self._layout, self.piece_bytes, self.output.parent, self._seen.has, self._read
             )
             recovered = self._repairs.add_repair(block, share, packet.data)
-        elif self._has(piece):
+        elif self._seen.has(piece):
             return
         else:
             self._store(piece, packet.data)
@@ -88,27 +89,13 @@ class FileAssembler:
         """Each stretch of the file that has not arrived: its first byte, and the one after it."""
         if self.partial is None:
             return
-        edges = self._edges()
-        for first, end in zip(edges, edges, strict=True):
-            if first * self._data_bytes < self.size:
-                yield first * self._data_bytes, min(end * self._data_bytes, self.size)
-
-    def _edges(self) -> Iterator[int]:
-        """The pieces at which a gap begins or ends."""
-        offset, before, end = 0, np.ones(1, np.uint8), os.fstat(self._seen).st_size
-        while offset < end:
-            # The list of a huge file is nearly all holes, which would take minutes to read.
-            offset = offset if before[0] else os.lseek(self._seen, offset, os.SEEK_DATA)
-            seen = np.frombuffer(os.pread(self._seen, 1 << 16, offset), np.uint8)
-            yield from (offset + np.flatnonzero(np.diff(seen, prepend=before))).tolist()
-            offset, before = offset + len(seen), seen[-1:]
-        # The list ends with the last piece that has come.
-        if end < self.per_round:
-            yield from (end, self.per_round)
+        for first, end in self._seen.gaps():
+            if first * self.piece_bytes < self.size:
+                yield first * self.piece_bytes, min(end * self.piece_bytes, self.size)
 
     def _begin(self, packet: packets.Packet) -> None:
-        self.size, self._data_bytes = packet.file_size, len(packet.data)
-        self.per_round = packets.packets_per_round(self.size, self._data_bytes)
+        self.size, self.piece_bytes = packet.file_size, len(packet.data)
+        self.per_round = packets.packets_per_round(self.size, self.piece_bytes)
         self._layout = erasure.Layout(self.per_round)
         # What an earlier attempt kept is never overwritten.
         stem = os.fsdecode(os.fsencode(self.output.name)[:240])
@@ -120,32 +107,29 @@ class FileAssembler:
                 continue
             break
         weakref.finalize(self, os.close, self._file)
-        self._seen = scratch_file(self, self.output.parent)
+        self._seen = Checklist(self.per_round, self.output.parent)
         self.partial = path
         os.ftruncate(self._file, self.size)
 
-    def _has(self, piece: int) -> bool:
-        return os.pread(self._seen, 1, piece) == b"\1"
-
     def _read(self, piece: int) -> bytes:
-        read, count = partial(os.pread, self._file), self._data_bytes
+        read, count = partial(os.pread, self._file), self.piece_bytes
         return packets.cut(read, self.size, bytes(self._hash), count, piece * count)
 
     def _store(self, piece: int, data: bytes) -> None:
-        offset = piece * self._data_bytes
+        offset = piece * self.piece_bytes
         if offset + len(data) > self.size:
             in_file, start = max(self.size - offset, 0), max(offset - self.size, 0)
             data, tail = data[:in_file], data[in_file:][: packets.HASH_BYTES - start]
             self._hash[start : start + len(tail)] = tail
         write_at(self._file, data, offset)
-        os.pwrite(self._seen, b"\1", piece)
+        self._seen.tick(piece)
         self._pieces += 1
 
     def _verify(self, sequence: int) -> None:
         assert self.partial is not None
         self.hash_failed = packets.sha256(partial(os.pread, self._file), self.size) != self._hash
         if self.hash_failed:
-            os.ftruncate(self._seen, 0)
+            self._seen = Checklist(self.per_round, self.output.parent)
             self._pieces, self._repairs = 0, None
             return
         os.fsync(self._file)
