@@ -99,6 +99,9 @@ class Scheme:
     takes_radar: bool = False
     #: None for one stream each way.
     antennas: Antennas | None = None
+    #: Where the signal must go on between packets: from a config, a function that gives the samples
+    #: that a packet fills. For None it gives those of what is waiting, or else idle ones.
+    unbroken: Callable[[Any], Callable[[bytes | None], _checks.ComplexArray]] | None = None
 
     def streams(self, config: Any) -> tuple[int, int]:
         """How many the transmitter sends, and the receiver hears."""

@@ -7,8 +7,8 @@ import atheris
 
 #: The modules whose branches guide the search.
 _PARSERS = """
-    fec.packets link.assembler link.erasure link.packets link.repair link.report
-    lte.csi.messages lte.csi.scheduler
+    fec.packets link.assembler link.checklist link.erasure link.packets link.repair link.report
+    link.stream_packets lte.csi.messages lte.csi.scheduler
     lte.grant lte.segments lte.shared radar._frames recording.layout recording.plain_files
     recording.reader recording.sigmf_files _checks
 """

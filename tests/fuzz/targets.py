@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio.radcom import fec
-from gnuradio.radcom.link import packets
+from gnuradio.radcom.link import packets, stream_packets
 from gnuradio.radcom.link.assembler import FileAssembler
 from gnuradio.radcom.link.report import shortfall
 from gnuradio.radcom.link.sender import FilePackets
@@ -41,6 +41,8 @@ def file_packets(data):
             for raw in (body, crc + packets._scramble(body, crc)):
                 packet = packets.unpack(raw)
                 assert packet is None or packets.pack(packet) == raw
+                piece = stream_packets.unpack(raw)
+                assert piece is None or piece.data is None or stream_packets.pack(piece) == raw
                 assert assembler.add(raw) in (None, packet and packet.sequence)
         assert assembler.delivered == assembler.output.exists()
         assert assembler.delivered or shortfall(assembler)

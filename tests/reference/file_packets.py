@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Both versions of a file's packets, written from docs/formats.md. Recordings depend on them."""
+"""The packets of files and streams, written from docs/formats.md. Recordings depend on them."""
 
 import hashlib
 import math
@@ -61,3 +61,9 @@ def packet(content, sequence, length, version):
     data = pieces[sequence % len(pieces)] if version == 1 else version_2_data(pieces, sequence)
     numbers = len(content).to_bytes(5, "big") + sequence.to_bytes(5, "big")
     return sealed(bytes([version]) + digest[:4] + numbers + data)
+
+
+def stream_packet(sequence, data):
+    """With no data, the mark of the end."""
+    kind = b"\1" if data is None else b"\0"
+    return sealed(b"\x81" + kind + sequence.to_bytes(5, "big") + (data or b""))

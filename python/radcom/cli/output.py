@@ -3,6 +3,7 @@
 
 import json
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import Any
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
+from rich.text import Text
 
 EXIT_NOT_DELIVERED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
@@ -22,6 +24,28 @@ def interruptible() -> Iterator[list[bool]]:
         yield interrupted
     except KeyboardInterrupt:
         interrupted.append(True)
+
+
+@contextmanager
+def gently_interruptible() -> Iterator[list[bool]]:
+    """Likewise, but the first Ctrl-C only makes that true, so that the block can end by itself."""
+    endings = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    ours = [each for each in endings if signal.getsignal(each) is signal.default_int_handler]
+
+    def handle(handler: Any) -> None:
+        for each in ours:
+            signal.signal(each, handler)
+
+    def note(*_: Any) -> None:
+        interrupted.append(True)
+        handle(signal.default_int_handler)
+
+    with interruptible() as interrupted:
+        handle(note)
+        try:
+            yield interrupted
+        finally:
+            handle(signal.default_int_handler)
 
 
 def explain(error: OSError) -> str:
@@ -49,20 +73,42 @@ def libraries_on_stderr() -> Iterator[None]:
         os.close(saved)
 
 
+class _BarAndStatus(Progress):
+    status = ""
+
+    def get_renderables(self) -> Iterable[Any]:
+        yield from super().get_renderables()
+        if self.status:
+            yield Text(self.status)
+
+
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function that takes the work done, and its total. Shows only on a terminal."""
-    if not sys.stderr.isatty():  # Older versions of Rich print a line even for a disabled bar.
+def progress_bar(
+    label: str, add_gauge: Callable[[], Callable[[], str]] | None = None, *, hidden: bool = False
+) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function that takes the work done, and its total. Shows only on a terminal.
+
+    Only there is ``add_gauge`` called. What it returns gives a line to show under the bar.
+    """
+    # Older versions of Rich print a line even for a disabled bar.
+    if hidden or not sys.stderr.isatty():
         yield lambda _done, _total: None
         return
-    with Progress(
+    status = add_gauge() if add_gauge else str
+    bar = _BarAndStatus(
         *Progress.get_default_columns()[:2],
         MofNCompleteColumn(),
         console=Console(stderr=True),
         transient=True,
-    ) as bar:
+    )
+
+    def update(done: int, total: int) -> None:
+        bar.status = status()
+        bar.update(task, completed=done, total=total or None)
+
+    with bar:
         task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total or None)
+        yield update
 
 
 def complain(message: str) -> None:

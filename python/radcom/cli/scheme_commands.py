@@ -11,7 +11,13 @@ import typer
 from .._coded import CODED_PACKET_BYTES, codes, with_code
 from .._registry import SCHEMES
 from .._scheme import RATES, Scheme
-from .options import NAME, WHOLE, Option, Values, add_command, given, in_panel, quantity
+from ..link.endpoints import Endpoint
+from .options import NAME, PATH, WHOLE, Kind, Option, Values, add_command, given, in_panel, quantity
+
+#: A path, or a stream's `Endpoint`.
+PATH_OR_STREAM = Kind(
+    "PATH", lambda flag, text: Endpoint.parse(flag, text) or PATH.parse(flag, text)
+)
 
 
 def add_scheme_commands(
@@ -32,8 +38,6 @@ def add_scheme_commands(
 
     def configured(scheme: Scheme, values: Values) -> int:
         coded = with_code(scheme, values.get("fec", "none"))
-        if values.get("packet_bytes", 0) is None:
-            values = {**values, "packet_bytes": coded.packet_bytes}
         return run(coded, config_from(scheme, values), values)
 
     for scheme in SCHEMES.values():
@@ -46,11 +50,15 @@ def config_from(scheme: Scheme, values: Values) -> Any:
     return scheme.config(**given(values, **names))
 
 
-def packet_bytes_option(scheme: Scheme) -> Option:
-    if scheme.usual_code not in RATES:
-        return Option("packet_bytes", WHOLE, "The length of a packet.", scheme.packet_bytes)
-    usual = f"{CODED_PACKET_BYTES}, or {scheme.packet_bytes} with --fec none or turbo"
-    return Option("packet_bytes", WHOLE, f"The length of a packet. If not set, {usual}.")
+def packet_bytes_option(scheme: Scheme, remark: str = "") -> Option:
+    usual = str(scheme.packet_bytes)
+    if scheme.usual_code in RATES:
+        usual = f"{CODED_PACKET_BYTES}, or {usual} with --fec none or turbo"
+    return Option("packet_bytes", WHOLE, f"The length of a packet. If not set, {usual}.{remark}")
+
+
+def packet_bytes(values: Values, usual: int) -> int:
+    return usual if values["packet_bytes"] is None else int(values["packet_bytes"])
 
 
 def config_options(scheme: Scheme, usual_code: str = "none") -> list[Option]:

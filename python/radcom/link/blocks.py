@@ -2,6 +2,7 @@
 """The two ends of a file transfer, as GNU Radio blocks."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from gnuradio import gr
 from .. import _checks
 from .._files import FilePath
 from .._streams import KeptAlive, MessageSink, pdu_bytes
-from . import picture
+from . import picture, stream_packets
 from .assembler import FileAssembler
 from .report import shortfall
 from .sender import FilePackets
@@ -71,7 +72,30 @@ class FileSourceBlock(KeptAlive, gr.sync_block):
         return True
 
 
-class FileSinkBlock(MessageSink):
+class PacketSink(MessageSink):
+    """What a receiving end needs to know of the block that takes its packets."""
+
+    def __init__(self, name: str, add: Callable[[Any], None]) -> None:
+        super().__init__(name, "packets", add)
+        self._tally = Tally()
+        #: Says so, if a file's packets came to a stream's sink, or a stream's to a file's.
+        self._other_kind = ""
+
+    @property
+    def _heard(self) -> bool:
+        """Whether a good packet of its own kind has come."""
+        raise NotImplementedError
+
+    @property
+    def _useful_bytes(self) -> int:
+        raise NotImplementedError
+
+    def _problem(self, cause: Callable[[], str]) -> str:
+        """What is missing so far, in words. ``cause`` says why nothing arrived."""
+        raise NotImplementedError
+
+
+class FileSinkBlock(PacketSink):
     """Puts a file together from the PDUs on its port ``packets``.
 
     The file appears at ``path`` only once its hash matches. Until then, what has arrived is in
@@ -82,12 +106,12 @@ class FileSinkBlock(MessageSink):
     _STATUS_PERIOD = 200
 
     def __init__(self, path: FilePath, *, quiet: bool = False) -> None:
-        super().__init__("radcom_file_sink", "packets", self._add)
+        super().__init__("radcom_file_sink", self._add)
         self._assembler = FileAssembler(path)
         self._log = None if quiet else gr.logger(self.name())
         self._status_port = pmt.intern("status")
         self.message_port_register_out(self._status_port)
-        self._tally, self._recent, self._tenths = Tally(), Tally(), 0
+        self._recent, self._tenths = Tally(), 0
 
     @property
     def delivered(self) -> bool:
@@ -100,23 +124,36 @@ class FileSinkBlock(MessageSink):
             self._log.warn(str(self.error) if self.error else shortfall(self._assembler))
         return True
 
+    @property
+    def _heard(self) -> bool:
+        return self._assembler.per_round > 0
+
+    @property
+    def _useful_bytes(self) -> int:
+        return self._assembler.received * self._assembler.piece_bytes
+
+    def _problem(self, cause: Callable[[], str]) -> str:
+        if self._other_kind and not self._heard:
+            return self._other_kind
+        return "" if self.delivered else shortfall(self._assembler, cause)
+
     def _add(self, message: Any) -> None:
-        was_delivered, tenths = self.delivered, self._tenths
-        sequence = self._assembler.add(pdu_bytes(message) or b"")
+        assembler, raw = self._assembler, pdu_bytes(message) or b""
+        sequence = assembler.add(raw)
         self._tally.add(sequence)
         self._recent.add(sequence)
-        if self._log and self.delivered and not was_delivered:
-            self._log.info(f"delivered {self._assembler.size} bytes to {self._assembler.output}")
-        self._tenths = self._percent() // 10
-        moved_on = (was_delivered, tenths) != (self.delivered, self._tenths)
-        if moved_on or self._recent.frames == self._STATUS_PERIOD:
+        if not assembler.per_round and stream_packets.unpack(raw):
+            self._other_kind = "a stream is being sent, and not a file. Give --output - or udp:PORT"
+        # All ten tenths are there only once the hash has matched.
+        before, self._tenths = self._tenths, assembler.received * 10 // (assembler.per_round or 1)
+        if self._log and before < self._tenths == 10:
+            self._log.info(f"delivered {assembler.size} bytes to {assembler.output}")
+        if before != self._tenths or self._recent.frames == self._STATUS_PERIOD:
             self._publish_status()
 
-    def _percent(self) -> int:
-        return self._assembler.received * 100 // max(self._assembler.per_round, 1)
-
     def _publish_status(self) -> None:
-        state = "delivered" if self.delivered else f"{self._percent()}% has arrived"
+        percent = self._assembler.received * 100 // max(self._assembler.per_round, 1)
+        state = "delivered" if self.delivered else f"{percent}% has arrived"
         text = f"{state}; {self._recent.error_rate():.0%} of recent packets lost"
         self.message_port_pub(self._status_port, pmt.intern(text))
         self._recent = Tally()

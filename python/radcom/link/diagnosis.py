@@ -12,8 +12,7 @@ from .._checks import ComplexArray
 from .._scheme import Scheme
 from .._streams import ArraySink, KeptAlive
 from ..radio.address import Address
-from .blocks import FileSinkBlock, FileSourceBlock
-from .report import shortfall
+from .blocks import FileSourceBlock, PacketSink
 
 #: The loudest stretches are kept, so that a transmitter that started late is among them.
 _STRETCH, _KEPT = 2048, 128
@@ -42,7 +41,7 @@ class _Band(NamedTuple):
 class Witness(KeptAlive, gr.sync_block):
     """Keeps the loudest stretches of a receiver's input, until a packet has reached ``sink``."""
 
-    def __init__(self, scheme: Scheme, config: Any, sink: FileSinkBlock, radio: str) -> None:
+    def __init__(self, scheme: Scheme, config: Any, sink: PacketSink, radio: str) -> None:
         super().__init__("radcom_witness", [np.complex64], None)
         self.set_output_multiple(_STRETCH)
         self._scheme, self._config, self._sink = scheme, config, sink
@@ -55,8 +54,12 @@ class Witness(KeptAlive, gr.sync_block):
         """Through a valve, so that it costs next to nothing once it has no more use."""
         flowgraph.connect(source, self._valve, self)
 
+    def samples(self) -> int:
+        """How many the receiver has been offered, once the flowgraph has started."""
+        return int(self._valve.nitems_read(0))
+
     def work(self, inputs: list[ComplexArray], _outputs: Any) -> int:
-        if self._sink._assembler.partial is None and not self._sink.delivered:
+        if not self._sink._heard:
             self._add(inputs[0])
         else:
             self._valve.set_enabled(False)
@@ -75,8 +78,8 @@ class Witness(KeptAlive, gr.sync_block):
                     heapq.heapreplace(self._loudest, (power, self._count, row.copy()))
 
     def problem(self) -> str:
-        """What is missing so far, in words. Empty once the file is whole."""
-        return "" if self._sink.delivered else shortfall(self._sink._assembler, self._cause)
+        """What is missing so far, in words. Empty if nothing is."""
+        return self._sink._problem(self._cause)
 
     def _cause(self) -> str:
         if len(self._loudest) < 4:

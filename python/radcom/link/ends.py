@@ -15,22 +15,53 @@ from ..radar import GeneratorBlock, PulseTrain
 from ..radio import Config as RadioConfig
 from ..radio import SinkBlock, SourceBlock, Status
 from . import antennas, packets
-from .blocks import FileSinkBlock, FileSourceBlock
+from .blocks import FileSinkBlock, FileSourceBlock, PacketSink
 from .diagnosis import Witness
+from .gauge import Gauge
 
 #: Called now and then with the work done and its total, which is 0 while it is not known.
 Progress = Callable[[int, int], None]
 MAX_ROUNDS = 1_000_000
 
 
-class Sender:
-    """A file source and a transmitter, wired into ``flowgraph``.
+class Outputs:
+    """A transmitter's streams in ``flowgraph``, ready for a radio.
 
     ``added`` is a radar to add to the samples, and how far above the signal it is in dB.
 
     Attributes:
         peak: The largest I or Q of the samples to send.
     """
+
+    def __init__(
+        self,
+        flowgraph: Any,
+        scheme: Scheme,
+        config: Any,
+        transmitter: Any,
+        added: tuple[PulseTrain, float] | None,
+    ) -> None:
+        self.transmitter, self._flowgraph = transmitter, flowgraph
+        self._outputs = [(transmitter, index) for index in range(scheme.streams(config)[0])]
+        self.peak = scheme.peak
+        if added:
+            amplitude = 10 ** (_checks.number("radar_db", added[1], -100, 100) / 20)
+            self.peak += 1.2 * amplitude  # A pulse's edges ring.
+            radar = GeneratorBlock(added[0], config.sample_rate, amplitude)
+            for index, output in enumerate(self._outputs):
+                total = blocks.add_cc()
+                total.set_output_multiple(1)
+                flowgraph.connect(output, total)
+                flowgraph.connect(radar, (total, 1))
+                self._outputs[index] = (total, 0)
+
+    def feed(self, radio: Any) -> None:
+        for index, output in enumerate(self._outputs):
+            self._flowgraph.connect(output, (radio, index))
+
+
+class Sender(Outputs):
+    """A file source and a transmitter, wired into ``flowgraph``."""
 
     def __init__(
         self,
@@ -49,25 +80,8 @@ class Sender:
         if rounds is not None:
             _checks.integer("rounds", rounds, 1, MAX_ROUNDS)
         self.source = FileSourceBlock(source, packet_bytes, rounds)
-        self.transmitter = scheme.transmitter(config)
-        self._flowgraph = flowgraph
-        self._outputs = [(self.transmitter, index) for index in range(scheme.streams(config)[0])]
-        self.peak = scheme.peak
+        super().__init__(flowgraph, scheme, config, scheme.transmitter(config), added)
         flowgraph.connect(self.source, self.transmitter)
-        if added:
-            amplitude = 10 ** (_checks.number("radar_db", added[1], -100, 100) / 20)
-            self.peak += 1.2 * amplitude  # A pulse's edges ring.
-            radar = GeneratorBlock(added[0], config.sample_rate, amplitude)
-            for index, output in enumerate(self._outputs):
-                total = blocks.add_cc()
-                total.set_output_multiple(1)
-                flowgraph.connect(output, total)
-                flowgraph.connect(radar, (total, 1))
-                self._outputs[index] = (total, 0)
-
-    def feed(self, radio: Any) -> None:
-        for index, output in enumerate(self._outputs):
-            self._flowgraph.connect(output, (radio, index))
 
 
 @dataclass(frozen=True)
@@ -125,13 +139,13 @@ class Received:
     radio: Status
 
 
-class Reception(gr.top_block):
-    """Collects a file. A recording is read to its end, and a radio until the file is whole."""
+class Listener(gr.top_block):
+    """A radio and a receiver, whose packets go to ``sink``."""
 
     def __init__(
         self,
         scheme: Scheme,
-        output: FilePath,
+        sink: PacketSink,
         config: Any,
         radio: str,
         radio_config: RadioConfig,
@@ -139,18 +153,38 @@ class Reception(gr.top_block):
         decoder: str,
         radar: PulseTrain | None,
         channels_listed: bool = False,
+        real_time: bool = False,
     ) -> None:
         super().__init__("radcom_receive")
         config, radio_config = antennas.fit(
             scheme, config, radio, radio_config, "rx", channels_listed
         )
-        receiver = scheme.receiver(config, decoder, radar)
-        self._sink = FileSinkBlock(output, quiet=True)
-        self._radio = SourceBlock(radio, config.sample_rate, radio_config, real_time=False)
-        join(self, self._radio, receiver, scheme.streams(config)[1])
-        self.msg_connect(receiver, "packets", self._sink, "packets")
-        self._witness = Witness(scheme, config, self._sink, radio)
+        self._receiver = scheme.receiver(config, decoder, radar)
+        self._radio = SourceBlock(radio, config.sample_rate, radio_config, real_time=real_time)
+        join(self, self._radio, self._receiver, scheme.streams(config)[1])
+        self.msg_connect(self._receiver, "packets", sink, "packets")
+        self._witness = Witness(scheme, config, sink, radio)
         self._witness.listen(self, self._radio)
+        self._packet_sink, self._sample_rate = sink, config.sample_rate
+
+    def add_gauge(self) -> Callable[[], str]:
+        """Call it before the run. What it returns says how the link is doing."""
+        gauge = Gauge(self._packet_sink, self._witness.samples, self._sample_rate)
+        self.msg_connect(self._receiver, "packets", gauge, "packets")
+        return gauge.line
+
+    def _is_in_vain(self) -> bool:
+        """Whether a radio brings a file where a stream is awaited, or the other way round."""
+        sink = self._packet_sink
+        return bool(sink._other_kind) and not (sink._heard or self._radio._player)
+
+
+class Reception(Listener):
+    """Collects a file. A recording is read to its end, and a radio until the file is whole."""
+
+    def __init__(self, scheme: Scheme, output: FilePath, *arguments: Any, **options: Any) -> None:
+        self._sink = FileSinkBlock(output, quiet=True)
+        super().__init__(scheme, self._sink, *arguments, **options)
 
     def carry(self, progress: Progress, out_of_time: Callable[[], bool]) -> None:
         assembler, player = self._sink._assembler, self._radio._player
@@ -160,7 +194,7 @@ class Reception(gr.top_block):
                 progress(player.position, player.recording.length)
             else:
                 progress(assembler.received, assembler.per_round)
-            return out_of_time() or (assembler.delivered and not player)
+            return out_of_time() or (assembler.delivered and not player) or self._is_in_vain()
 
         _running.run(self, [self._radio, self._sink], watch)
 

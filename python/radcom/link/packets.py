@@ -50,21 +50,28 @@ def cut(
 
 def pack(packet: Packet) -> bytes:
     numbers = packet.file_size.to_bytes(5, "big") + packet.sequence.to_bytes(5, "big")
-    body = bytes([packet.version]) + packet.file_id + numbers + packet.data
-    crc = _crc(body)
-    return crc + _scramble(body, crc)
+    return seal(bytes([packet.version]) + packet.file_id + numbers + packet.data)
 
 
 def unpack(raw: bytes) -> Packet | None:
     """None if the packet is damaged, or of an unknown version."""
-    if len(raw) < MIN_PACKET_BYTES:
-        return None
-    crc = raw[:4]
-    body = _scramble(raw[4:], crc)
-    if _crc(body) != crc or not 1 <= body[0] <= VERSION:
+    body = unseal(raw) if len(raw) >= MIN_PACKET_BYTES else None
+    if body is None or not 1 <= body[0] <= VERSION:
         return None
     size, sequence = int.from_bytes(body[5:10], "big"), int.from_bytes(body[10:15], "big")
     return Packet(body[1:5], size, sequence, body[15:], body[0])
+
+
+def seal(body: bytes) -> bytes:
+    """Puts a CRC in front, and scrambles the rest."""
+    crc = _crc(body)
+    return crc + _scramble(body, crc)
+
+
+def unseal(raw: bytes) -> bytes | None:
+    """None if the CRC is wrong."""
+    body = _scramble(raw[4:], raw[:4])
+    return body if _crc(body) == raw[:4] else None
 
 
 def _crc(body: bytes) -> bytes:

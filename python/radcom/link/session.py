@@ -2,6 +2,7 @@
 """One file through one running flowgraph."""
 
 import mmap
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from . import antennas
 from .blocks import FileSinkBlock
 from .diagnosis import Witness
 from .ends import MAX_ROUNDS, Progress, Sender
+from .gauge import Gauge
 from .meter import GenieMeter
 from .report import Report
 
@@ -100,6 +102,12 @@ class Session(gr.top_block):
         join(self, self.radio, receiver, self._streams[1])
         self.msg_connect(receiver, "packets", meter, "packets")
         return meter
+
+    def add_gauge(self) -> Callable[[], str]:
+        """Call it before the run. What it returns says how the link is doing."""
+        gauge = Gauge(self._sink, self._witness.samples, self.sample_rate)
+        self.msg_connect(self.receiver, "packets", gauge, "packets")
+        return gauge.line
 
     def carry(self, progress: Progress | None = None) -> Report:
         """Runs until the file is whole or the rounds are spent.

@@ -5,6 +5,7 @@ from .._scheme import Scheme
 from .blocks import ReceiverBlock, TransmitterBlock
 from .config import Config
 from .segments import MAX_PACKET_BYTES
+from .transmitter import Transmitter
 
 SCHEME = Scheme(
     name="lte",
@@ -18,4 +19,5 @@ SCHEME = Scheme(
     radar=lambda _config: None,
     transmitter=TransmitterBlock,
     receiver=lambda config, _decoder, _radar: ReceiverBlock(config),
+    unbroken=lambda config: Transmitter(config).send,
 )

@@ -2,7 +2,9 @@
 """Recordings as the two ends of a radio."""
 
 import math
+import time
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from ..recording import Recording, RecordingWarning, Writer
 from .config import LOG, Config
 
 _BUFFER = 1 << 16
+_PAUSE_S = 0.002
 
 
 def open_recording(path: str, config: Config, sample_rate: float) -> tuple[Recording, float]:
@@ -44,9 +47,14 @@ class Player(KeptAlive, gr.sync_block):
         widen_buffer(self, _BUFFER)
         self.recording, self.position = recording, 0
         self._channels = channels
+        #: Says when to pause, for the sake of something slow further on.
+        self.held: Callable[[], bool] = lambda: False
         self.error: Exception | None = None
 
     def work(self, _inputs: Any, outputs: list[ComplexArray]) -> int:
+        if self.held():
+            time.sleep(_PAUSE_S)
+            return 0
         count = min(len(outputs[0]), self.recording.length - self.position)
         try:
             rows = np.atleast_2d(self.recording.read(self.position, count))

@@ -15,7 +15,7 @@ from ...link.session import DEFAULT_ROUNDS, Session
 from ...study import link_figure
 from .. import channel_options, output, radar_options, radio_options
 from ..options import JSON, NAME, PATH, SEED, WHOLE, Option, Values
-from ..scheme_commands import add_scheme_commands, packet_bytes_option
+from ..scheme_commands import add_scheme_commands, packet_bytes, packet_bytes_option
 
 
 def register(app: typer.Typer) -> None:
@@ -61,7 +61,7 @@ def _run(scheme: Scheme, config: Any, values: Values) -> int:
             decoder=values["decoder"],
             radio=values["radio"],
             rounds=values["rounds"],
-            packet_bytes=values["packet_bytes"],
+            packet_bytes=packet_bytes(values, scheme.packet_bytes),
             compare=not values["no_compare"],
             radio_config=radio_options.config(values),
             add_radar=values["add_radar"],
@@ -82,7 +82,10 @@ def carry(session: Session, received: Path, figure: Path | None, *, as_json: boo
         _figures.check_path("--figure", figure)
         probe = Probe(session)
     try:
-        with output.libraries_on_stderr(), output.progress_bar("packets") as progress:
+        with (
+            output.libraries_on_stderr(),
+            output.progress_bar("packets", session.add_gauge) as progress,
+        ):
             report = session.carry(progress)
     except KeyboardInterrupt:
         output.complain(f"interrupted: {session.problem() or 'the file had arrived'}")
