@@ -59,7 +59,7 @@ def test_link_delivers(options, folder):
 
 
 def test_a_link_that_falls_short_exits_1_and_keeps_what_arrived(folder):
-    result = radcom(*LINK, "--snr-db", "17", "--rounds", "1")
+    result = radcom(*LINK, "--fec", "none", "--snr-db", "17", "--rounds", "1")
     assert result.returncode == 1
     assert "packets are missing: bytes" in result.stderr
     assert not (folder / "out").exists()
