@@ -24,14 +24,6 @@ constexpr float misfitting = 1.4f;
 constexpr int least_rest = 8, max_rest = 256;
 //! No more of a pulse may differ from its radar's shape. One that clips hard comes near this.
 constexpr float max_roughness = 0.4f;
-//! A carrier that moves further, in cycles a sample, has hopped. Each hop gets a model.
-constexpr double max_wander = 0.05;
-
-gr_complex lag_product(const gr_complex* samples, int count)
-{
-    return inner(samples, samples + 1, count - 1) /
-           (inner(samples, samples, count).real() + 1e-30f);
-}
 
 } // namespace
 
@@ -77,70 +69,10 @@ float pulse_learner::median_of(Measure measure) const
     return median(values.data(), int(values.size()));
 }
 
-int pulse_learner::lag_reach(const burst& found) const
+float pulse_learner::tolerance() const
 {
-    const int width = d_shape->core().size();
-    return std::min(3 + std::abs(found.core.size() - width) + width / 32, 64);
-}
-
-std::optional<sample_range> pulse_learner::needs(const burst& found) const
-{
-    const int width = d_shape->core().size();
-    if (found.core.size() > 2 * width + 4 || width > 2 * found.core.size() + 4)
-        return std::nullopt;
-    const int64_t first = found.middle() - int(d_shape->centre() + 1);
-    return sample_range{first, first + d_shape->length()}.widened(lag_reach(found) + slack) |
-           found.extent;
-}
-
-std::optional<pulse_learner::match> pulse_learner::compare(stretch& seen, const burst& found)
-{
-    const pulse_template::span core = d_shape->core();
-    const pulse_estimate expected{found.middle() - int(d_shape->centre() + 1) + spread};
     const bool mature = d_examples.size() >= mature_examples / 2;
-
-    // A long pulse of one frequency can wander further than the fit would follow it.
-    pulse_estimate start = expected, trial = expected;
-    if (d_wanders && core.size() > 16 && found.power > 10 * found.background) {
-        d_fitter.render(*d_shape, expected);
-        const gr_complex turn = lag_product(seen.at(found.core.begin), found.core.size()) *
-                                std::conj(lag_product(&d_fitter.fitted()[core.begin], core.size()));
-        trial.frequency = power(turn) > 0.6f ? std::arg(turn) / two_pi : 0;
-    }
-    float best = 0;
-    const float scale = 1 / std::sqrt(found.power);
-    for (const double delay : {0.0, 0.5}) {
-        trial.delay = delay;
-        d_fitter.render(*d_shape, trial);
-        for (int lag = -lag_reach(found), last = -lag; lag <= last; ++lag) {
-            const gr_complex* samples = seen.at(expected.first() + lag + core.begin);
-            const gr_complex product = inner(&d_fitter.fitted()[core.begin], samples, core.size());
-            if (const float peak = power(scale * product); peak > best)
-                best = peak, start = trial, start.sample += lag;
-        }
-    }
-    const pulse_estimate pulse =
-        d_fitter
-            .fit(*d_shape, seen.at(start.first()), seen.weights_at(start.first()), start, d_wanders)
-            .pulse;
-
-    const auto count = float(found.extent.size());
-    const auto energy_there = [&] {
-        float sum = 0;
-        for (int64_t n = found.extent.begin; n < found.extent.end; ++n)
-            sum += power(*seen.at(n)) * *seen.weights_at(n);
-        return sum;
-    };
-    const float energy = energy_there();
-    subtract_scaled(d_fitter.fitted().data(), pulse.gain, d_shape->length(),
-                    seen.at(pulse.first()));
-    const float leftover = energy_there(), allowed = 2 * count + 5 * std::sqrt(count) + 6;
-    const float tolerance =
-        mature ? std::clamp(10 * d_roughness, 0.01f, max_roughness) : max_roughness;
-    if (!(leftover < std::min(allowed + tolerance * energy, 0.5f * energy + 0.35f * count)) ||
-        std::abs(pulse.frequency) > max_wander)
-        return std::nullopt;
-    return match{pulse, leftover, leftover < allowed};
+    return mature ? std::clamp(10 * d_roughness, 0.01f, max_roughness) : max_roughness;
 }
 
 // Poor sights do not push out what good ones have taught, until that has faded.

@@ -28,22 +28,13 @@ public:
     //! With less weighted energy, a pulse may as well be noise.
     static constexpr float least_evidence = 5;
 
-    struct match {
-        pulse_estimate pulse;
-        float leftover; //!< The weighted energy that the fit leaves in the burst's extent.
-        bool explained; //!< Whether that is about as much as the background alone would have.
-    };
-
     pulse_learner(const stretch& seen, const burst& founder);
 
     const std::shared_ptr<const pulse_model>& model() const { return d_model; }
     //! Whether it has yet to see enough pulses without the link.
     bool young() const;
-
-    //! What compare() reads. Nothing if the burst's width rules it out.
-    std::optional<sample_range> needs(const burst& found) const;
-    //! Nothing if the burst is of another kind.
-    std::optional<match> compare(stretch& seen, const burst& found);
+    //! The share of a burst that may differ from the shape, for it to be this radar's.
+    float tolerance() const;
 
     //! Whether a pulse with so much evidence is worth showing.
     bool wants(float evidence, bool decoded);
@@ -60,7 +51,6 @@ private:
         bool fresh = true;
     };
 
-    int lag_reach(const burst& found) const;
     void refit(example& each, bool free_frequency);
     void judge_carrier();
     bool shape_due();

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interference/radar_tracker.h"
 
+#include "interference/burst_matcher.h"
+
 #include <tuple>
 
 namespace gr::radcom
@@ -159,13 +161,14 @@ bool radar_tracker::accounted_for(const burst& found) const
 bool radar_tracker::assign(const burst& found)
 {
     std::shared_ptr<radar> home;
-    std::optional<pulse_learner::match> best;
+    std::optional<burst_match> best;
     for (const auto& each : d_radars) {
-        const std::optional<sample_range> needed = each->learner->needs(found);
+        const pulse_model& model = *model_of(*each);
+        const std::optional<sample_range> needed = match_needs(*model.shape, found);
         if (!needed || !d_stream.holds(*needed) || (best && best->explained))
             continue;
         d_stream.look(*needed, d_near);
-        const auto match = each->learner->compare(d_near, found);
+        const auto match = match_burst(model, each->learner->tolerance(), found, d_near, d_fitter);
         if (match && (!best || match->explained || match->leftover < best->leftover / 4))
             best = match, home = each;
     }
