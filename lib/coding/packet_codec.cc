@@ -88,6 +88,36 @@ std::vector<gr_complex> map_bits(const std::vector<uint8_t>& bits, const alphabe
     return mapped;
 }
 
+void bit_mixer::prepare(int size, uint64_t seed)
+{
+    if (this->size() != size)
+        d_order = interleaver(size);
+    d_mask.resize(size);
+    draw_bits(seed, d_mask);
+}
+
+std::vector<uint8_t> bit_mixer::mix(const std::vector<uint8_t>& coded) const
+{
+    std::vector<uint8_t> bits = d_mask;
+    std::transform(bits.begin(), bits.end(), d_order.begin(), bits.begin(),
+                   [from = coded.data()](uint8_t mask, int32_t n) { return mask ^ from[n]; });
+    return bits;
+}
+
+void bit_mixer::mix(const std::vector<float>& coded, std::vector<float>& sent) const
+{
+    sent.resize(coded.size());
+    for (size_t n = 0; n < sent.size(); ++n)
+        sent[n] = sign(d_mask[n]) * coded[d_order[n]];
+}
+
+void bit_mixer::unmix(const std::vector<float>& sent, std::vector<float>& coded) const
+{
+    coded.resize(sent.size());
+    for (size_t n = 0; n < sent.size(); ++n)
+        coded[d_order[n]] = sign(d_mask[n]) * sent[n];
+}
+
 int coded_header::least_points(int bits_per_point) const
 {
     constexpr int fractions[rates][2] = {{1, 3}, {1, 2}, {2, 3}, {3, 4}, {5, 6}};
@@ -100,23 +130,18 @@ std::vector<uint8_t> coded_header::encode(int coded_bits) const
     const uint32_t fields = version << 28 | counter << 16 | rate << 13 | bytes;
     const std::vector<uint8_t> coded = fec::encode_convolutional(
         with_checksum(uint64_t(modulation) << 32 | fields, 5), 52, coded_bits);
-    const std::vector<int32_t> order = interleaver(coded_bits);
-    std::vector<uint8_t> bits(coded_bits);
-    draw_bits(header_seed, bits);
-    for (int n = 0; n < coded_bits; ++n)
-        bits[n] ^= coded[order[n]];
-    return bits;
+    bit_mixer mixer;
+    mixer.prepare(coded_bits, header_seed);
+    return mixer.mix(coded);
 }
 
-std::optional<coded_header> coded_header::decode(std::vector<float> soft)
+std::optional<coded_header> coded_header::decode(const std::vector<float>& soft)
 {
     const int count = int(soft.size());
-    const std::vector<int32_t> order = interleaver(count);
-    std::vector<uint8_t> mask(count);
-    draw_bits(header_seed, mask);
-    std::vector<float> coded(count);
-    for (int n = 0; n < count; ++n)
-        coded[order[n]] = sign(mask[n]) * soft[n];
+    bit_mixer mixer;
+    mixer.prepare(count, header_seed);
+    std::vector<float> coded;
+    mixer.unmix(soft, coded);
 
     const uint64_t word = fec::decode_convolutional(coded.data(), count, 52), fields = word >> 16;
     const coded_header header{int(fields >> 16 & 0xfff), int(fields >> 32), int(fields >> 13 & 7),
@@ -131,28 +156,19 @@ std::optional<coded_header> coded_header::decode(std::vector<float> soft)
 
 void packet_codec::start(const coded_header& header, int coded_bits)
 {
-    if (int(d_order.size()) != coded_bits)
-        d_order = interleaver(coded_bits);
-    d_mask.resize(coded_bits);
-    draw_bits(header.counter, d_mask);
+    d_mixer.prepare(coded_bits, header.counter);
     d_bytes = header.bytes;
     d_buffer.reset();
 }
 
 std::vector<uint8_t> packet_codec::encode(const std::vector<uint8_t>& payload) const
 {
-    const std::vector<uint8_t> coded = fec::encode_transport_block(payload, sent());
-    std::vector<uint8_t> bits = d_mask;
-    std::transform(bits.begin(), bits.end(), d_order.begin(), bits.begin(),
-                   [from = coded.data()](uint8_t mask, int32_t n) { return mask ^ from[n]; });
-    return bits;
+    return d_mixer.mix(fec::encode_transport_block(payload, sent()));
 }
 
 bool packet_codec::decode(const std::vector<float>& soft, int iterations)
 {
-    d_soft.resize(soft.size());
-    for (size_t n = 0; n < soft.size(); ++n)
-        d_soft[d_order[n]] = sign(d_mask[n]) * soft[n];
+    d_mixer.unmix(soft, d_soft);
     if (d_buffer)
         d_buffer->forget_soft_bits();
     else
@@ -164,9 +180,7 @@ bool packet_codec::decode(const std::vector<float>& soft, int iterations)
 void packet_codec::extrinsics(std::vector<float>& soft)
 {
     d_buffer->extrinsics(d_soft.data(), sent());
-    soft.resize(d_soft.size());
-    for (size_t n = 0; n < soft.size(); ++n)
-        soft[n] = sign(d_mask[n]) * d_soft[d_order[n]];
+    d_mixer.mix(d_soft, soft);
 }
 
 } // namespace gr::radcom

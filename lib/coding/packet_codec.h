@@ -24,6 +24,22 @@ struct modulations {
 //! on.
 std::vector<gr_complex> map_bits(const std::vector<uint8_t>& bits, const alphabet& points);
 
+//! The interleaver and the scrambler, between a code's bits and those that are sent.
+class bit_mixer
+{
+public:
+    void prepare(int size, uint64_t seed);
+    int size() const { return int(d_order.size()); }
+
+    std::vector<uint8_t> mix(const std::vector<uint8_t>& coded) const;
+    void mix(const std::vector<float>& coded, std::vector<float>& sent) const;
+    void unmix(const std::vector<float>& sent, std::vector<float>& coded) const;
+
+private:
+    std::vector<int32_t> d_order; //!< Which bit of the code is sent in each place.
+    std::vector<uint8_t> d_mask;
+};
+
 struct coded_header {
     static constexpr int version = 2;
     static constexpr int rates = 5;
@@ -37,7 +53,7 @@ struct coded_header {
     int least_points(int bits_per_point) const;
 
     std::vector<uint8_t> encode(int coded_bits) const;
-    static std::optional<coded_header> decode(std::vector<float> soft);
+    static std::optional<coded_header> decode(const std::vector<float>& soft);
 };
 
 //! Checksum, turbo code, rate matching, interleaver and scrambler, for one packet at a time.
@@ -57,11 +73,10 @@ public:
     void extrinsics(std::vector<float>& soft);
 
 private:
-    fec::transmission sent() const { return {int(d_order.size()), 1, 0}; }
+    fec::transmission sent() const { return {d_mixer.size(), 1, 0}; }
 
     int d_bytes = 0;
-    std::vector<int32_t> d_order; //!< Which bit of the code is sent in each place.
-    std::vector<uint8_t> d_mask;
+    bit_mixer d_mixer;
     std::vector<float> d_soft;
     std::optional<fec::soft_buffer> d_buffer;
 };
